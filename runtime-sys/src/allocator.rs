@@ -1,0 +1,113 @@
+//! Keeps freed small blocks for reuse. Strings come and go so fast that `malloc` would be most of
+//! the cost of working with them, and a general allocator would double the time to start.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::ptr;
+
+const STEP: usize = 16;
+const CLASSES: usize = 32;
+/// How many blocks of one size are kept.
+const KEPT: usize = 256;
+
+struct FreeList {
+    /// Each free block starts with the address of the next.
+    first: Cell<*mut u8>,
+    len: Cell<usize>,
+}
+
+thread_local! {
+    static FREE: [FreeList; CLASSES] =
+        const { [const { FreeList { first: Cell::new(ptr::null_mut()), len: Cell::new(0) } }; CLASSES] };
+}
+
+struct Recycler;
+
+#[global_allocator]
+static ALLOCATOR: Recycler = Recycler;
+
+/// Class `n` holds `16 n + 8` bytes, which is what `malloc` really gives.
+#[inline]
+fn class_of(layout: Layout) -> Option<usize> {
+    let class = (layout.size() + STEP / 2 - 1) / STEP;
+    (class < CLASSES && layout.align() <= STEP).then_some(class)
+}
+
+/// Running out of memory is a fault like any other, not an abort.
+#[inline]
+fn checked(block: *mut u8) -> *mut u8 {
+    #[cold]
+    fn exhausted() -> ! {
+        mvbc_runtime::fault::report("error: the program has run out of memory");
+        std::process::exit(1)
+    }
+    if block.is_null() { exhausted() } else { block }
+}
+
+// SAFETY: a block of a class comes from `malloc` with that class's whole size, and is on one
+// thread's list only between `dealloc` and the `alloc` that takes it. Others go to `System`.
+unsafe impl GlobalAlloc for Recycler {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        let Some(class) = class_of(layout) else {
+            // SAFETY: the caller's layout is passed on.
+            return checked(unsafe { System.alloc(layout) });
+        };
+        // SAFETY: a block on a list is free and starts with a pointer.
+        FREE.with(|lists| unsafe {
+            let (list, block) = (&lists[class], lists[class].first.get());
+            if block.is_null() {
+                return checked(libc::malloc(class * STEP + STEP / 2).cast());
+            }
+            list.first.set(*block.cast());
+            list.len.set(list.len.get() - 1);
+            block
+        })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        let Some(class) = class_of(layout) else {
+            // SAFETY: a block of no class came from `System`.
+            return unsafe { System.dealloc(block, layout) };
+        };
+        // SAFETY: the block came from `malloc`, is ours again, and has room for a pointer.
+        FREE.with(|lists| unsafe {
+            let list = &lists[class];
+            if list.len.get() == KEPT {
+                return libc::free(block.cast());
+            }
+            *block.cast() = list.first.replace(block);
+            list.len.set(list.len.get() + 1);
+        });
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's layout is passed on, and the block is of its size.
+        unsafe {
+            if class_of(layout).is_none() {
+                return checked(System.alloc_zeroed(layout));
+            }
+            let block = self.alloc(layout);
+            block.write_bytes(0, layout.size());
+            block
+        }
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller promises that the new size makes a valid layout for this block.
+        unsafe {
+            let wanted = Layout::from_size_align_unchecked(size, layout.align());
+            match (class_of(layout), class_of(wanted)) {
+                (None, None) => checked(System.realloc(block, layout, size)),
+                (old, new) if old == new => block,
+                _ => {
+                    let moved = self.alloc(wanted);
+                    ptr::copy_nonoverlapping(block, moved, layout.size().min(size));
+                    self.dealloc(block, layout);
+                    moved
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! The exports that generated code needs besides the built-ins. `compiler/src/llvm/prelude` declares
+//! them, and passes only pointers to live values, constant texts and its own descriptors.
+
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::{ptr, slice};
+
+use mvbc_interface::abi::RoutineKind;
+use mvbc_runtime::context::Routine;
+use mvbc_runtime::program::{self, common, routines, stack};
+use mvbc_runtime::{Value, dynamic, fatal, fault, matrix, number};
+
+/// # Safety
+/// `first` points at `count` items, which outlive `'a`.
+unsafe fn items<'a, T>(first: *const T, count: usize) -> &'a [T] {
+    // SAFETY: as the caller promises.
+    unsafe { slice::from_raw_parts(first, count) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn mvbc_main(
+    count: c_int,
+    words: *const *const c_char,
+    main: &'static Routine,
+) -> c_int {
+    // SAFETY: these are the arguments of C's `main`.
+    let words = unsafe {
+        items(words, count as usize)
+            .iter()
+            .map(|&word| CStr::from_ptr(word))
+    };
+    program::main(words.map(|word| word.to_bytes().to_vec()).collect(), || {
+        program::run(main)
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn mvbc_register(first: *const &'static Routine, count: usize) {
+    // SAFETY: the table is a constant of code that is never unloaded.
+    routines::register(unsafe { items(first, count) });
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C-unwind" fn mvbc_find_routine(
+    name: &Value,
+    kind: RoutineKind,
+    signature: *const c_char,
+) -> &'static Routine {
+    // SAFETY: the signature is a terminated constant.
+    routines::find(
+        &name.assigned(1).text(),
+        kind,
+        unsafe { CStr::from_ptr(signature) }.to_bytes(),
+    )
+}
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn mvbc_common(name: &Value, count: usize) -> *mut Value {
+    common::declare(&name.text(), count)
+}
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn mvbc_grow_stack() {
+    stack::grow();
+}
+
+type Paragraph = unsafe extern "C-unwind" fn(*mut c_void, *mut c_void) -> i64;
+
+/// Runs the body of a TRY and gives its code, or else `caught` with the fault in `message`.
+#[unsafe(no_mangle)]
+unsafe extern "C-unwind" fn mvbc_try(
+    body: Paragraph,
+    values: *mut c_void,
+    numbers: *mut c_void,
+    message: *mut Value,
+    caught: i64,
+) -> i64 {
+    // SAFETY: the body is given its own routine's variables, of which `message` is one.
+    unsafe {
+        program::attempt(|| body(values, numbers)).unwrap_or_else(|text| {
+            *message = text;
+            caught
+        })
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C-unwind" fn mvbc_free(head: u64, body: u64) {
+    // SAFETY: generated code has just dropped the last reference.
+    unsafe { Value::free(head, body) };
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C-unwind" fn mvbc_release_all(first: *mut Value, count: usize) {
+    for at in 0..count {
+        // SAFETY: these are the slots of a routine that is returning.
+        drop(unsafe { ptr::replace(first.add(at), Value::UNASSIGNED) });
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn mvbc_to_number(value: &Value, operand: usize) -> Value {
+    number::operators::to_number(value, operand)
+}
+
+#[unsafe(no_mangle)]
+extern "C-unwind" fn mvbc_to_integer(value: &Value, operand: usize) -> i64 {
+    value.operand_number(operand).to_i64()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn mvbc_close(a: f64, b: f64) -> bool {
+    number::close(a, b)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C-unwind" fn mvbc_concatenate(first: *const &Value, count: usize) -> Value {
+    // SAFETY: the list is on the caller's stack.
+    dynamic::concatenate(unsafe { items(first, count) })
+}
+
+/// The first of the list is the variable that grows.
+#[unsafe(no_mangle)]
+unsafe extern "C-unwind" fn mvbc_append(first: *mut *mut Value, count: usize) {
+    // SAFETY: the list is the caller's scratch space, and no reference to the target is left in it.
+    unsafe {
+        let list = slice::from_raw_parts_mut(first, count);
+        let (target, mut copy) = (list[0], Value::UNASSIGNED);
+        if list[1..].contains(&target) {
+            copy = (*target).clone();
+        }
+        let copy = &raw mut copy;
+        list.iter_mut()
+            .filter(|it| **it == target)
+            .for_each(|it| *it = copy);
+        dynamic::append(&mut *target, items(first.cast(), count));
+    }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C-unwind" fn mvbc_element(
+    array: &mut Value,
+    first: *const i64,
+    count: usize,
+) -> *mut Value {
+    // SAFETY: the list is on the caller's stack.
+    matrix::element(array, unsafe { items(first, count) })
+}
+
+/// Zeroed storage for an array of plain numbers, which `owner` keeps alive.
+#[unsafe(no_mangle)]
+extern "C-unwind" fn mvbc_plain_array(owner: &mut Value, bytes: usize) -> *mut u64 {
+    let mut storage = vec![0_u64; bytes.div_ceil(8)];
+    let first = storage.as_mut_ptr();
+    *owner = Value::object("a dimensioned array", storage);
+    first
+}
+
+/// `columns` is 0 for an array of one dimension.
+#[unsafe(no_mangle)]
+extern "C-unwind" fn mvbc_out_of_range(row: i64, column: i64, rows: usize, columns: usize) -> ! {
+    let count = if columns == 0 { 1 } else { 2 };
+    matrix::out_of_range(&[row, column][..count], &[rows, columns][..count])
+}
+
+/// A value as a C string, which lasts until the value that is returned is dropped.
+#[unsafe(no_mangle)]
+extern "C-unwind" fn mvbc_to_c_string(
+    value: &Value,
+    operand: usize,
+    text: &mut *const u8,
+) -> Value {
+    let mut bytes = value.assigned(operand).text().to_vec();
+    bytes.push(0);
+    *text = bytes.as_ptr();
+    Value::object("a C string", bytes)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C-unwind" fn mvbc_from_c_string(text: *const c_char) -> Value {
+    // SAFETY: DEFC STRING promises a terminated string or null.
+    if text.is_null() {
+        Value::EMPTY
+    } else {
+        unsafe { CStr::from_ptr(text) }.to_bytes().into()
+    }
+}
+
+/// Output must be out before C writes any of its own.
+#[unsafe(no_mangle)]
+extern "C-unwind" fn mvbc_before_c() {
+    fault::flush_output();
+}
+
+/// The C function that `CALLC @name` reaches when no DEFC declares it.
+#[unsafe(no_mangle)]
+extern "C-unwind" fn mvbc_find_c_function(name: &Value) -> *mut c_void {
+    let mut symbol: Vec<u8> = name
+        .text()
+        .iter()
+        .map(|&it| if it == b'.' { b'_' } else { it })
+        .collect();
+    symbol.push(0);
+    // SAFETY: the name is terminated.
+    let function = unsafe { libc::dlsym(libc::RTLD_DEFAULT, symbol.as_ptr().cast()) };
+    if function.is_null() {
+        fatal!("cannot find the C function {}", fault::shown(&name.text()));
+    }
+    function
+}

@@ -1,0 +1,1 @@
+//! The commands of `mvbc exec` and EXECUTE.

@@ -1,0 +1,1 @@
+//! ICONV, OCONV and FMT.

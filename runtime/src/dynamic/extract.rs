@@ -1,0 +1,81 @@
+//! Reading an element.
+
+use super::Path;
+use super::form::charge;
+use super::packed::{Reach, reach};
+use crate::context::option;
+use crate::value::Long;
+use crate::{Opt, Value, mark};
+
+/// `array<field, value, subvalue>`, where 0 is a position that was left out.
+#[inline]
+pub fn extract(array: &Value, field: i64, value: i64, subvalue: i64) -> Value {
+    if array.is_null() {
+        return Value::NULL;
+    }
+    let Some(mut path) = Path::new(field, value, subvalue) else {
+        return Value::EMPTY;
+    };
+    let mut container = array;
+    while let Some((mark, elements)) = container.as_long().and_then(Long::elements) {
+        let at = path.position().wrapping_sub(1) as usize;
+        if mark == path.mark {
+            let Some(element) = elements.get(at) else {
+                return Value::EMPTY;
+            };
+            container = element;
+        } else if at != 0 {
+            return Value::EMPTY;
+        }
+        match path.inner() {
+            Some(inner) => path = inner,
+            None => return from_stored(container.clone()),
+        }
+    }
+    extract_packed(container, path, std::ptr::eq(container, array))
+}
+
+#[inline(never)]
+fn extract_packed(container: &Value, path: Path, whole: bool) -> Value {
+    if !whole && from_stored(container.clone()).is_null() {
+        return Value::NULL;
+    }
+    let bytes = container.text();
+    let (reached, scanned) = reach(container, &bytes, path);
+    let (element, copied) = match reached {
+        Reach::Element(range, _) if range.len() == bytes.len() && bytes.len() > 64 => {
+            (container.clone(), 0)
+        }
+        Reach::Element(range, _) => (Value::from(&bytes[range.clone()]), range.len()),
+        // Every part of a null element is null.
+        Reach::Container(range, _, rest)
+            if rest.mark < path.mark && bytes[range.clone()] == [mark::NULL] =>
+        {
+            return if option(Opt::SqlNull) {
+                Value::NULL
+            } else {
+                Value::EMPTY
+            };
+        }
+        Reach::Container(..) => (Value::EMPTY, 0),
+    };
+    if let Some(long) = container.as_long() {
+        // An element that is much of the text would be shared rather than copied.
+        charge(
+            long,
+            scanned + if copied > bytes.len() / 16 { copied } else { 0 },
+        );
+    }
+    from_stored(element)
+}
+
+/// An element as a value: the stored form of null is null, where the dialect has it.
+#[inline]
+pub fn from_stored(element: Value) -> Value {
+    let stored_null = Value::short(mark::NULL.into(), 1);
+    if element.is_identical(&stored_null) && option(Opt::SqlNull) {
+        Value::NULL
+    } else {
+        element
+    }
+}

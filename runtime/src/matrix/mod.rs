@@ -1,0 +1,114 @@
+//! Dimensioned arrays: DIM, subscripts and MAT.
+
+use crate::context::option;
+use crate::{Matrix, Opt, Value, fatal, fault};
+
+fn name(operand: usize) -> String {
+    fault::operand_name(operand).unwrap_or_else(|| "the array".into())
+}
+
+fn listed<T: ToString>(numbers: &[T]) -> String {
+    numbers
+        .iter()
+        .map(T::to_string)
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+/// The array that a variable holds.
+#[inline]
+pub fn of(variable: &mut Value, operand: usize) -> &mut Matrix {
+    variable
+        .as_matrix()
+        .unwrap_or_else(|| fatal!("{} has not been dimensioned", name(operand)))
+}
+
+/// DIM. Elements that both shapes have keep their values.
+pub fn dimension(variable: &mut Value, sizes: &[Value]) {
+    let size = |size: &Value| match size.integer() {
+        size @ 0.. => size as usize,
+        size => fatal!("{} cannot have the size {size}", name(0)),
+    };
+    let sizes: Vec<usize> = sizes.iter().map(size).collect();
+    if variable
+        .as_matrix()
+        .is_some_and(|old| old.dimensions() == sizes)
+    {
+        return;
+    }
+    let mut made = Matrix::unassigned(sizes);
+    if let (Some(old), Some(new)) = (variable.as_matrix(), made.as_matrix()) {
+        new.with_zero()[0] = old.with_zero()[0].clone();
+        let mut subscripts = vec![0; old.dimensions().len()];
+        for at in 0..old.elements().len() {
+            let mut rest = at;
+            for (subscript, size) in subscripts.iter_mut().zip(old.dimensions()).rev() {
+                (*subscript, rest) = ((rest % size) as i64 + 1, rest / size);
+            }
+            if let Some(position) = new.position(&subscripts) {
+                new.with_zero()[position] = old.elements()[at].clone();
+            }
+        }
+    }
+    *variable = made;
+}
+
+/// Gives an array in COMMON its shape, unless an earlier routine has.
+pub fn dimension_common(variable: &mut Value, sizes: &[Value]) {
+    if variable.as_matrix().is_none() {
+        let first = if option(Opt::CommonStartsZero) {
+            Value::int(0)
+        } else {
+            Value::UNASSIGNED
+        };
+        dimension(variable, sizes);
+        of(variable, 0).with_zero().fill(first);
+    }
+}
+
+/// An element, in every case that generated code does not handle itself.
+pub fn element<'a>(variable: &'a mut Value, subscripts: &[i64]) -> &'a mut Value {
+    let matrix = of(variable, 0);
+    let is_zero = subscripts.iter().all(|&subscript| subscript == 0) && !option(Opt::StaticDim);
+    match if is_zero {
+        Some(0)
+    } else {
+        matrix.position(subscripts)
+    } {
+        Some(position) => &mut matrix.with_zero()[position],
+        None => out_of_range(subscripts, matrix.dimensions()),
+    }
+}
+
+#[cold]
+pub fn out_of_range(subscripts: &[i64], dimensions: &[usize]) -> ! {
+    let name = name(0);
+    fatal!(
+        "{name}({}) is outside DIM {name}({})",
+        listed(subscripts),
+        listed(dimensions)
+    )
+}
+
+/// `MAT array = value`.
+pub fn fill(array: &mut Matrix, value: &Value) {
+    array.elements().fill(value.clone());
+}
+
+/// `MAT target = MAT source`, row by row, for as many elements as both have.
+pub fn copy(target: &mut Value, source: &Value) {
+    let elements = of(&mut source.clone(), 1).with_zero().to_vec();
+    let target = of(target, 0).with_zero();
+    target
+        .iter_mut()
+        .zip(elements)
+        .for_each(|(place, element)| *place = element);
+}
+
+/// CLEAR: a variable, or every element of an array, becomes zero.
+pub fn clear(variable: &mut Value) {
+    match variable.as_matrix() {
+        Some(array) => array.with_zero().fill(Value::int(0)),
+        None => *variable = Value::int(0),
+    }
+}

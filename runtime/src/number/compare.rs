@@ -1,0 +1,108 @@
+//! The order of numbers, and of values that may or may not be numbers.
+
+use std::cmp::Ordering;
+
+use super::{Number, Scaled, TOLERANCE};
+use crate::context::{option, precision};
+use crate::{Opt, Value};
+
+/// Whether two floats agree to 15 digits or differ by less than the tolerance.
+#[inline]
+pub fn close(a: f64, b: f64) -> bool {
+    let difference = (a - b).abs();
+    if difference > a.abs() * 1e-14 {
+        return difference < TOLERANCE;
+    }
+    a == b || difference < TOLERANCE || same_digits(a, b)
+}
+
+#[cold]
+fn same_digits(a: f64, b: f64) -> bool {
+    match (Scaled::nearest(a, 15), Scaled::nearest(b, 15)) {
+        (Some(a), Some(b)) => a.trimmed() == b.trimmed(),
+        _ => format!("{a:.14e}") == format!("{b:.14e}"),
+    }
+}
+
+impl Number {
+    #[inline]
+    pub fn compare(self, other: Self) -> Ordering {
+        if let (Self::Int(a), Self::Int(b)) = (self, other) {
+            return a.cmp(&b);
+        }
+        let (a, b) = (self.to_f64(), other.to_f64());
+        if close(a, b) {
+            Ordering::Equal
+        } else {
+            a.partial_cmp(&b).unwrap_or(Ordering::Greater)
+        }
+    }
+
+    /// Rounded to the running routine's PRECISION.
+    pub fn rounded_to_precision(self) -> Self {
+        match self {
+            Self::Float(number) => {
+                Scaled::of(number, precision(), false).map_or(self, |it| Self::Float(it.to_f64()))
+            }
+            Self::Int(_) => self,
+        }
+    }
+}
+
+/// The order of two values that are not null: by number if both are numbers, and otherwise by byte.
+#[inline]
+pub fn compare(a: &Value, b: &Value) -> Ordering {
+    if let Some(x) = a.numeral()
+        && let Some(y) = b.numeral()
+    {
+        return compare_numbers(a, x, b, y);
+    }
+    match (a.as_short(), b.as_short()) {
+        (Some((x, x_len)), Some((y, y_len))) => {
+            (x.swap_bytes(), x_len).cmp(&(y.swap_bytes(), y_len))
+        }
+        _ if a.is_empty() || b.is_empty() => b.is_empty().cmp(&a.is_empty()),
+        _ => a.text().cmp(&b.text()),
+    }
+}
+
+fn compare_numbers(a: &Value, x: Number, b: &Value, y: Number) -> Ordering {
+    if option(Opt::CompPrecision) {
+        return x.rounded_to_precision().compare(y.rounded_to_precision());
+    }
+    let is_long = |value: &Value| value.as_bytes().is_some_and(|digits| digits.len() > 15);
+    let is_exact = |value: &Value| !matches!(value.view(), crate::value::View::Float(_));
+    if (is_long(a) || is_long(b)) && is_exact(a) && is_exact(b) {
+        return compare_numerals(&a.text(), &b.text());
+    }
+    x.compare(y)
+}
+
+/// The exact order of two numerals of any length.
+pub fn compare_numerals(a: &[u8], b: &[u8]) -> Ordering {
+    /// The sign, and a key whose order is that of the size.
+    fn parts(numeral: &[u8]) -> (i8, (usize, &[u8], &[u8])) {
+        let mut halves = numeral.splitn(2, |&byte| byte == b'.');
+        let mut whole = halves.next().unwrap_or_default();
+        let mut fraction = halves.next().unwrap_or_default();
+        while let [b'0' | b'+' | b'-', rest @ ..] = whole {
+            whole = rest;
+        }
+        while let [rest @ .., b'0'] = fraction {
+            fraction = rest;
+        }
+        let sign = if numeral.first() == Some(&b'-') {
+            -1
+        } else {
+            1
+        };
+        let zero = whole.is_empty() && fraction.is_empty();
+        (if zero { 0 } else { sign }, (whole.len(), whole, fraction))
+    }
+    let ((a_sign, a_size), (b_sign, b_size)) = (parts(a), parts(b));
+    a_sign.cmp(&b_sign).then(if a_sign < 0 {
+        b_size.cmp(&a_size)
+    } else {
+        a_size.cmp(&b_size)
+    })
+}

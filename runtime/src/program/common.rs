@@ -1,0 +1,94 @@
+//! COMMON blocks. Generated code keeps their addresses, so they never move and are never freed.
+
+use std::collections::HashMap;
+use std::slice;
+
+use mvbc_interface::abi::COMMON_LIMIT;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::context::option;
+use crate::global::Global;
+use crate::{Opt, Value};
+
+#[derive(Clone, Copy)]
+struct Block {
+    values: *mut Value,
+    /// How many any routine has declared.
+    declared: usize,
+}
+
+impl Block {
+    /// `work` must not run BASIC code.
+    fn with<R>(self, work: impl FnOnce(&mut [Value]) -> R) -> R {
+        // SAFETY: the block is never freed, and BASIC code is not using it during this call.
+        work(unsafe { slice::from_raw_parts_mut(self.values, self.declared) })
+    }
+}
+
+static BLOCKS: Global<FxHashMap<Vec<u8>, Block>> = Global::new(HashMap::with_hasher(FxBuildHasher));
+
+/// The first variable of a block that has at least `count`. The unnamed block's name is empty, and
+/// an @variable that programs may assign is a block of one, named after it.
+pub fn declare(name: &[u8], count: usize) -> *mut Value {
+    let is_system = name.starts_with(b"@");
+    let (block, known) = BLOCKS.with(|blocks| {
+        if blocks.is_empty() {
+            super::at_exit(release_all);
+        }
+        let block = blocks.entry(name.to_vec()).or_insert_with(|| {
+            // SAFETY: all zeros is the unassigned value. Zeroed pages cost nothing until they are used.
+            let values = unsafe {
+                Box::<[Value]>::new_zeroed_slice(if is_system { 1 } else { COMMON_LIMIT })
+                    .assume_init()
+            };
+            Block {
+                values: Box::into_raw(values).cast(),
+                declared: 0,
+            }
+        });
+        let known = block.declared;
+        block.declared = known.max(count.min(if is_system { 1 } else { COMMON_LIMIT }));
+        (*block, known)
+    });
+    let first = if is_system {
+        Value::EMPTY
+    } else {
+        initial_value()
+    };
+    block.with(|values| values[known..].fill(first));
+    block.values
+}
+
+/// What a COMMON variable holds before it is assigned.
+pub fn initial_value() -> Value {
+    if option(Opt::CommonStartsZero) {
+        Value::int(0)
+    } else {
+        Value::UNASSIGNED
+    }
+}
+
+/// Reads or changes an @variable that programs may assign, such as `@RECORD`. `work` must not run
+/// BASIC code.
+pub fn system<R>(name: &str, work: impl FnOnce(&mut Value) -> R) -> R {
+    let known = BLOCKS.with(|blocks| blocks.get(name.as_bytes()).copied());
+    let block = known.unwrap_or_else(|| Block {
+        values: declare(name.as_bytes(), 1),
+        declared: 1,
+    });
+    block.with(|values| work(&mut values[0]))
+}
+
+/// CLEAR COMMON: every variable and array element of a block becomes zero.
+pub fn clear(name: &[u8]) {
+    if let Some(block) = BLOCKS.with(|blocks| blocks.get(name).copied()) {
+        block.with(|values| values.iter_mut().for_each(crate::matrix::clear));
+    }
+}
+
+/// Drops every value, so that the files among them are closed.
+fn release_all() {
+    for block in BLOCKS.with(|blocks| blocks.values().copied().collect::<Vec<_>>()) {
+        block.with(|values| values.fill(Value::UNASSIGNED));
+    }
+}

@@ -1,0 +1,86 @@
+//! The life of a program: its routines, its COMMON, its stack and its end.
+
+pub mod common;
+pub mod routines;
+pub mod stack;
+
+use crate::Value;
+use crate::context::Routine;
+use crate::fault::{self, Exit};
+use crate::global::Global;
+
+static ARGUMENTS: Global<Vec<Vec<u8>>> = Global::new(Vec::new());
+static AT_EXIT: Global<Vec<fn()>> = Global::new(Vec::new());
+
+/// The words of the command that started the program, its own name first.
+pub fn arguments() -> Vec<Vec<u8>> {
+    ARGUMENTS.with(|arguments| arguments.clone())
+}
+
+/// Asks for `action` to run once when the process ends, however it ends; the last asked for runs first.
+pub fn at_exit(action: fn()) {
+    AT_EXIT.with(|actions| actions.push(action));
+}
+
+/// Ends the program with an exit status.
+pub fn stop(status: i32) -> ! {
+    fault::raise(Exit::Stop(status))
+}
+
+/// ENTER: another routine takes the program's place, and keeps its COMMON.
+pub fn enter(name: &[u8]) -> ! {
+    fault::raise(Exit::Enter(routines::find_program(name)))
+}
+
+/// Runs a routine as a program, reports any fault, and gives its exit status.
+pub fn run(mut routine: &'static Routine) -> i32 {
+    loop {
+        return match fault::catch(|| routines::call(routine, &mut [])) {
+            Err(Exit::Enter(next)) => {
+                routine = next;
+                continue;
+            }
+            ending => status_of(ending.map(drop::<Value>)),
+        };
+    }
+}
+
+fn status_of(ending: Result<(), Exit>) -> i32 {
+    match ending {
+        Ok(()) | Err(Exit::Enter(_)) => 0,
+        Err(Exit::Stop(status)) => status,
+        Err(Exit::Fault(fault)) => {
+            // Showing the fault flushes the output, which may itself be what failed.
+            if fault::catch(|| fault::report(&fault)).is_err() {
+                eprintln!("{fault}");
+            }
+            1
+        }
+    }
+}
+
+/// The whole life of an executable whose work is `body`.
+pub fn main(arguments: Vec<Vec<u8>>, body: impl FnOnce() -> i32) -> i32 {
+    fault::describe_defects();
+    stack::begin();
+    ARGUMENTS.with(|known| *known = arguments);
+    let status = fault::catch(body).unwrap_or_else(|exit| status_of(Err(exit)));
+    finish(status)
+}
+
+/// Runs what `at_exit` asked for. A failure there, such as a full disk, fails the program.
+pub fn finish(mut status: i32) -> i32 {
+    while let Some(action) = AT_EXIT.with(Vec::pop) {
+        let failure = status_of(fault::catch(action));
+        status = if status == 0 { failure } else { status };
+    }
+    status
+}
+
+/// TRY: runs `body`, and gives the message of the fault that ended it, if one did.
+pub fn attempt<R>(body: impl FnOnce() -> R) -> Result<R, Value> {
+    fault::catch(body).map_err(|exit| match exit {
+        Exit::Fault(fault) => fault.message.into(),
+        other => fault::raise(other),
+    })
+}

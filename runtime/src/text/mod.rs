@@ -1,0 +1,3 @@
+//! Functions on strings.
+
+pub mod substring;

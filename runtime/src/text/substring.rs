@@ -1,0 +1,79 @@
+//! Reading and assigning `text[start, length]`.
+
+use std::ops::Range;
+
+use crate::context::option;
+use crate::value::check_length;
+use crate::{Opt, Value};
+
+/// The offsets that a start and a length name. They may lie past the end of the text.
+#[inline]
+fn span(len: usize, start: i64, length: i64) -> Range<usize> {
+    let from_end = (start | length) < 0 && option(Opt::RealSubstr);
+    let back = |count: i64| len.saturating_sub(count.unsigned_abs() as usize);
+    let first = if start < 0 && from_end {
+        back(start)
+    } else {
+        start.max(1) as usize - 1
+    };
+    match length {
+        ..0 if from_end => first..back(length + 1).max(first),
+        _ => first..first.saturating_add(length.max(0) as usize),
+    }
+}
+
+#[inline]
+pub fn substring(text: &[u8], start: i64, length: i64) -> Value {
+    let Range { start, end } = span(text.len(), start, length);
+    text[start.min(text.len())..end.min(text.len())].into()
+}
+
+/// `text[length]`.
+pub fn tail(text: &[u8], length: i64) -> Value {
+    if option(Opt::In2Substr) {
+        return substring(text, length, 1);
+    }
+    text[text.len().saturating_sub(length.max(0) as usize)..].into()
+}
+
+/// `target[start, length] = new`.
+pub fn assign(target: &mut Value, start: i64, length: i64, new: &Value) {
+    if target.is_null() || new.is_null() {
+        *target = Value::NULL;
+        return;
+    }
+    let new = new.text();
+    target.edit(|text| {
+        let mut span = span(text.len(), start, length);
+        if option(Opt::RealSubstr) || option(Opt::In2Substr) || option(Opt::SubstrSplices) {
+            if start < 0 && length == 0 {
+                span = span.start + 1..span.start + 1;
+            }
+            text.resize(check_length(text.len().max(span.start)), b' ');
+            text.splice(span.start..span.end.min(text.len()), new.iter().copied());
+        } else {
+            overlay(text, span, &new);
+        }
+    });
+}
+
+/// The text keeps its length: `new` is cut or padded with blanks to fit.
+fn overlay(text: &mut [u8], span: Range<usize>, new: &[u8]) {
+    let len = text.len();
+    let padded = new.iter().copied().chain(std::iter::repeat(b' '));
+    text[span.start.min(len)..span.end.min(len)]
+        .iter_mut()
+        .zip(padded)
+        .for_each(|(old, new)| *old = new);
+}
+
+/// `target[length] = new`.
+pub fn assign_tail(target: &mut Value, length: i64, new: &Value) {
+    if option(Opt::In2Substr) || target.is_null() || new.is_null() {
+        return assign(target, length, 1, new);
+    }
+    target.edit(|text| {
+        text.truncate(text.len().saturating_sub(length.max(0) as usize));
+        new.write_to(text);
+    });
+}

@@ -1,0 +1,299 @@
+//! The two-word value. Generated code reads and writes it, so its layout is part of the C ABI.
+
+mod array;
+mod convert;
+mod long;
+mod object;
+
+use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
+use std::{ptr, slice};
+
+use mvbc_interface::abi::{SHORT_LIMIT, tag};
+
+pub use array::Matrix;
+pub use convert::Text;
+pub(crate) use long::{Index, Long};
+pub use long::{TEXT_LIMIT, check_length};
+
+use crate::Number;
+
+const _: () = assert!(cfg!(all(
+    target_endian = "little",
+    target_pointer_width = "64"
+)));
+
+/// The flag that REUSE sets in the first word of long text. Copies keep it.
+const REUSE: u64 = 1 << 8;
+/// The REMOVE pointer of long text is the first word from this bit up. Copies drop it.
+const POINTER_SHIFT: u32 = 16;
+
+#[repr(C)]
+pub struct Value {
+    head: u64,
+    body: u64,
+    /// Reference counts are not atomic.
+    thread: PhantomData<*const ()>,
+}
+
+/// What a value holds.
+pub enum View<'a> {
+    Unassigned,
+    Null,
+    Int(i64),
+    Float(f64),
+    /// Text that is a numeral with this many decimals, held as its float.
+    Decimal(f64, u32),
+    Bytes(&'a [u8]),
+    /// An array, a file, a select list or the like.
+    Other,
+}
+
+impl Value {
+    pub const UNASSIGNED: Self = Self::raw(tag::UNASSIGNED as u64, 0);
+    pub const NULL: Self = Self::raw(tag::NULL as u64, 0);
+    pub const EMPTY: Self = Self::raw(tag::SHORT as u64, 0);
+
+    #[inline]
+    const fn raw(head: u64, body: u64) -> Self {
+        Self {
+            head,
+            body,
+            thread: PhantomData,
+        }
+    }
+
+    #[inline]
+    pub const fn int(number: i64) -> Self {
+        Self::raw(tag::INT as u64, number as u64)
+    }
+
+    #[inline]
+    pub const fn float(number: f64) -> Self {
+        Self::raw(tag::FLOAT as u64, number.to_bits())
+    }
+
+    /// The text of `number` with exactly `decimals` decimals, which must be 15 digits or fewer.
+    #[inline]
+    pub(crate) fn decimal(number: f64, decimals: u32) -> Self {
+        Self::raw(
+            u64::from(tag::DECIMAL) | u64::from(decimals) << 8,
+            number.to_bits(),
+        )
+    }
+
+    /// Text of at most 15 bytes, from a little-endian number that is zero past its end.
+    #[inline]
+    pub fn short(bytes: u128, len: usize) -> Self {
+        let words = bytes << 8 | u128::from(tag::SHORT + (len & SHORT_LIMIT) as u8);
+        Self::raw(words as u64, (words >> 64) as u64)
+    }
+
+    #[inline]
+    fn pointing_at<T>(tag: u8, object: Box<T>) -> Self {
+        Self::raw(tag.into(), Box::into_raw(object).expose_provenance() as u64)
+    }
+
+    #[inline]
+    fn pointer<T>(&self) -> *mut T {
+        ptr::with_exposed_provenance_mut(self.body as usize)
+    }
+
+    #[inline]
+    fn tag(&self) -> u8 {
+        self.head as u8
+    }
+
+    #[inline]
+    pub fn view(&self) -> View<'_> {
+        if let Some(bytes) = self.as_bytes() {
+            return View::Bytes(bytes);
+        }
+        match self.tag() {
+            tag::INT => View::Int(self.body as i64),
+            tag::FLOAT => View::Float(f64::from_bits(self.body)),
+            tag::DECIMAL => View::Decimal(f64::from_bits(self.body), (self.head >> 8) as u32),
+            tag::UNASSIGNED => View::Unassigned,
+            tag::NULL => View::Null,
+            _ => View::Other,
+        }
+    }
+
+    /// Its bytes, if it is held as text. `text` serves for any value.
+    #[inline]
+    pub fn as_bytes(&self) -> Option<&[u8]> {
+        match self.short_len() {
+            // SAFETY: short text follows the tag inside the value's own 16 bytes.
+            Some(len) => {
+                Some(unsafe { slice::from_raw_parts(ptr::from_ref(self).cast::<u8>().add(1), len) })
+            }
+            None => self.as_long().map(Long::bytes),
+        }
+    }
+
+    #[inline]
+    fn short_len(&self) -> Option<usize> {
+        let len = self.tag().wrapping_sub(tag::SHORT) as usize;
+        (len <= SHORT_LIMIT).then_some(len)
+    }
+
+    /// Short text as a little-endian number that is zero past its end, and its length.
+    #[inline]
+    pub fn as_short(&self) -> Option<(u128, usize)> {
+        let len = self.short_len()?;
+        Some((
+            (u128::from(self.head) | u128::from(self.body) << 64) >> 8,
+            len,
+        ))
+    }
+
+    #[inline]
+    pub(crate) fn as_long(&self) -> Option<&Long> {
+        // SAFETY: the tag says what the body points at, and this value holds a reference to it.
+        (self.tag() == tag::LONG).then(|| unsafe { &*self.pointer() })
+    }
+
+    #[inline]
+    pub fn as_int(&self) -> Option<i64> {
+        (self.tag() == tag::INT).then_some(self.body as i64)
+    }
+
+    /// Its number, if it is held as one.
+    #[inline]
+    pub fn as_number(&self) -> Option<Number> {
+        match self.tag() {
+            tag::INT => Some(Number::Int(self.body as i64)),
+            tag::FLOAT | tag::DECIMAL => Some(Number::Float(f64::from_bits(self.body))),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn is_null(&self) -> bool {
+        self.tag() == tag::NULL
+    }
+
+    #[inline]
+    pub fn is_assigned(&self) -> bool {
+        self.tag() != tag::UNASSIGNED
+    }
+
+    /// Whether it is the empty string. It never joins an unpacked array.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.tag() == tag::SHORT || self.as_long().is_some_and(Long::is_empty)
+    }
+
+    /// Whether both have the very same representation.
+    #[inline]
+    pub(crate) fn is_identical(&self, other: &Self) -> bool {
+        self.head == other.head && self.body == other.body
+    }
+
+    /// Moves the value out, leaving it unassigned.
+    #[inline]
+    pub fn take(&mut self) -> Self {
+        std::mem::replace(self, Self::UNASSIGNED)
+    }
+
+    /// Whether it came from REUSE.
+    pub fn is_reused(&self) -> bool {
+        self.tag() == tag::LONG && self.head & REUSE != 0
+    }
+
+    /// The same text, marked as REUSE marks it.
+    pub fn reused(mut self) -> Self {
+        self.make_long();
+        self.head |= REUSE;
+        self
+    }
+
+    /// Where REMOVE has got to: 0 after an assignment, and otherwise what was last set.
+    #[inline]
+    pub fn remove_pointer(&self) -> usize {
+        if self.tag() == tag::LONG {
+            (self.head >> POINTER_SHIFT) as usize
+        } else {
+            0
+        }
+    }
+
+    #[inline]
+    pub fn set_remove_pointer(&mut self, pointer: usize) {
+        self.make_long();
+        self.head = self.head & ((1 << POINTER_SHIFT) - 1) | (pointer as u64) << POINTER_SHIFT;
+    }
+
+    /// Only long text has room for flags.
+    #[inline]
+    fn make_long(&mut self) {
+        if self.tag() != tag::LONG {
+            *self = Long::from_vec(self.text().to_vec());
+        }
+    }
+
+    /// The reference count of a value on the heap.
+    #[inline]
+    fn references(&self) -> Option<&std::cell::Cell<u32>> {
+        // SAFETY: everything that a value points at starts with its count.
+        (self.tag() >= tag::LONG).then(|| unsafe { &*self.pointer() })
+    }
+
+    /// Frees what the words of a value point at, once its count has reached zero.
+    ///
+    /// # Safety
+    /// They are those of a value on the heap, to which nothing refers any more.
+    #[inline(never)]
+    pub unsafe fn free(head: u64, body: u64) {
+        let value = ManuallyDrop::new(Self::raw(head, body));
+        // SAFETY: the tag says which kind of box `pointing_at` was given.
+        unsafe {
+            match value.tag() {
+                tag::LONG => drop(Box::<Long>::from_raw(value.pointer())),
+                tag::MATRIX => drop(Box::<Matrix>::from_raw(value.pointer())),
+                _ => drop(Box::<object::Object>::from_raw(value.pointer())),
+            }
+        }
+    }
+}
+
+impl Clone for Value {
+    #[inline]
+    fn clone(&self) -> Self {
+        let Some(count) = self.references() else {
+            return Self::raw(self.head, self.body);
+        };
+        count.set(count.get() + 1);
+        Self::raw(self.head & ((1 << POINTER_SHIFT) - 1), self.body)
+    }
+}
+
+impl Drop for Value {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(count) = self.references() {
+            count.set(count.get() - 1);
+            if count.get() == 0 {
+                // SAFETY: this was the last reference.
+                unsafe { Self::free(self.head, self.body) };
+            }
+        }
+    }
+}
+
+impl Default for Value {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
+impl std::fmt::Debug for Value {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self.view() {
+            View::Unassigned => out.write_str("unassigned"),
+            View::Null => out.write_str("null"),
+            View::Other => out.write_str(self.kind()),
+            _ => write!(out, "\"{}\"", crate::fault::shown(&self.text())),
+        }
+    }
+}
