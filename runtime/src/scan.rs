@@ -26,7 +26,9 @@ pub fn load(bytes: &[u8]) -> u128 {
 /// A bit for each of these 16 bytes that is `wanted`.
 #[inline]
 pub fn matching(bytes: [u8; 16], wanted: u8) -> u32 {
-    u8x16::from_array(bytes).simd_eq(u8x16::splat(wanted)).to_bitmask()
+    u8x16::from_array(bytes)
+        .simd_eq(u8x16::splat(wanted))
+        .to_bitmask()
 }
 
 /// A bit for each of the first 64 bytes that is `wanted`.

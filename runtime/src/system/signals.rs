@@ -1,0 +1,118 @@
+//! Signals: closed pipes, the break key, and putting the terminal back when one ends the program.
+
+use std::ffi::c_int;
+use std::sync::{Once, OnceLock};
+
+use libc::{SIG_DFL, SIG_IGN, sighandler_t, termios};
+
+use crate::global::Global;
+use crate::terminal::modes;
+
+const BREAK_KEYS: [c_int; 3] = [libc::SIGINT, libc::SIGQUIT, libc::SIGTSTP];
+
+/// The terminal's settings before the program first changed them.
+static ORIGINAL: OnceLock<termios> = OnceLock::new();
+static BEFORE_BREAK_OFF: Global<Option<[libc::sigaction; 3]>> = Global::new(None);
+
+fn action(signal: c_int) -> libc::sigaction {
+    // SAFETY: all zeros is a valid action, which the call only fills in.
+    unsafe {
+        let mut current = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut current);
+        current
+    }
+}
+
+fn set_action(signal: c_int, action: &libc::sigaction) {
+    // SAFETY: every handler named in this module makes only async-signal-safe calls.
+    unsafe { libc::sigaction(signal, action, std::ptr::null_mut()) };
+}
+
+fn set_handler(signal: c_int, handler: sighandler_t) {
+    let mut new = action(signal);
+    new.sa_sigaction = handler;
+    new.sa_flags = libc::SA_RESTART;
+    set_action(signal, &new);
+}
+
+/// Handles a signal, unless the host program or the parent has already chosen what it does.
+fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
+    if action(signal).sa_sigaction == SIG_DFL {
+        set_handler(signal, handler as sighandler_t);
+    }
+}
+
+/// Makes a closed pipe or a file size limit an error of the write. Child processes do not inherit
+/// a handler, as they would the ignoring of a signal.
+pub fn survive_failed_writes() {
+    extern "C" fn nothing(_: c_int) {}
+    static DONE: Once = Once::new();
+    DONE.call_once(|| {
+        handle(libc::SIGPIPE, nothing);
+        handle(libc::SIGXFSZ, nothing);
+    });
+}
+
+pub fn restore_terminal() {
+    if let Some(original) = ORIGINAL.get() {
+        modes::apply(0, original);
+    }
+}
+
+extern "C" fn restore_and_end(signal: c_int) {
+    restore_terminal();
+    set_handler(signal, SIG_DFL);
+    // SAFETY: `raise` is async-signal-safe.
+    unsafe { libc::raise(signal) };
+}
+
+extern "C" fn restore_and_suspend(_: c_int) {
+    let current = modes::of(0);
+    restore_terminal();
+    // SAFETY: `raise` is async-signal-safe.
+    unsafe { libc::raise(libc::SIGSTOP) };
+    if let Some(current) = current {
+        modes::apply(0, &current);
+    }
+}
+
+/// Notes the terminal's settings, to be put back however the program ends.
+pub fn guard_terminal(settings: &termios) {
+    if ORIGINAL.set(*settings).is_err() {
+        return;
+    }
+    crate::program::at_exit(restore_terminal);
+    let allowed = BEFORE_BREAK_OFF.get().is_none();
+    allow_break(true);
+    use libc::{
+        SIGABRT, SIGALRM, SIGBUS, SIGFPE, SIGHUP, SIGILL, SIGINT, SIGQUIT, SIGSEGV, SIGTERM,
+        SIGUSR1, SIGUSR2, SIGXCPU,
+    };
+    for signal in [
+        SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU, SIGABRT, SIGBUS,
+        SIGFPE, SIGILL, SIGSEGV,
+    ] {
+        handle(signal, restore_and_end);
+    }
+    handle(libc::SIGTSTP, restore_and_suspend);
+    allow_break(allowed);
+}
+
+/// Whether the interrupt, quit and suspend keys have their effect.
+pub fn allow_break(allowed: bool) {
+    match (allowed, BEFORE_BREAK_OFF.get()) {
+        (true, Some(before)) => {
+            for (signal, action) in BREAK_KEYS.into_iter().zip(&before) {
+                set_action(signal, action);
+            }
+            BEFORE_BREAK_OFF.set(None);
+        }
+        (false, None) => {
+            BEFORE_BREAK_OFF.set(Some(BREAK_KEYS.map(action)));
+            for signal in BREAK_KEYS {
+                set_handler(signal, SIG_IGN);
+            }
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,75 @@
+//! STOP and ABORT.
+
+use crate::global::Global;
+use crate::program::{self, common};
+use crate::terminal::{self, messages};
+use crate::{Value, context, fault, mark};
+
+static LAST_MESSAGE: Global<Vec<u8>> = Global::new(Vec::new());
+static ABORTED: Global<bool> = Global::new(false);
+
+/// The id and parameters, as fields, with which a program last stopped.
+pub fn last_message() -> Value {
+    LAST_MESSAGE.with(|message| message.as_slice().into())
+}
+
+/// Whether the program that has just ended did so by ABORT, which also ends its callers.
+pub fn take_aborted() -> bool {
+    ABORTED.with(std::mem::take)
+}
+
+/// Shows the parts of a STOP or ABORT as they are.
+fn show_text(parts: &[Value]) {
+    if parts.iter().any(|part| !part.is_null()) {
+        terminal::print_list(-1, parts, true);
+    }
+}
+
+/// Shows the parts of a STOP or ABORT as a message id and its parameters.
+fn show_message(parts: &[Value], show: fn(&[Value])) {
+    let fields: Vec<_> = parts.iter().map(|part| part.text().to_vec()).collect();
+    LAST_MESSAGE.with(|message| *message = fields.join(&mark::FIELD));
+    show(parts);
+}
+
+pub fn stop_with_text(parts: &[Value]) -> ! {
+    show_text(parts);
+    program::stop(0)
+}
+
+pub fn stop_with_message(parts: &[Value]) -> ! {
+    show_message(parts, messages::show);
+    program::stop(0)
+}
+
+/// STOP, which unlike STOPE may shorten a message that lacks its parameters.
+pub fn stop_with_id(parts: &[Value]) -> ! {
+    show_message(parts, messages::show_briefly);
+    program::stop(0)
+}
+
+pub fn abort_with_text(parts: &[Value]) -> ! {
+    show_text(parts);
+    abort()
+}
+
+pub fn abort_with_message(parts: &[Value]) -> ! {
+    show_message(parts, messages::show);
+    abort()
+}
+
+/// It is not a fault, so that no CATCH stops it.
+pub fn abort() -> ! {
+    ABORTED.set(true);
+    common::system("@ABORT.CODE", |code| *code = Value::int(1));
+    let place = context::site().map(|site| format!("{site}: "));
+    // The status says ABORT even if the output can no longer be written.
+    if let Err(fault::Exit::Fault(failure)) = fault::catch(fault::flush_output) {
+        fault::report(failure);
+    }
+    fault::report(format_args!(
+        "{}the program ended with ABORT",
+        place.unwrap_or_default()
+    ));
+    program::stop(1)
+}
