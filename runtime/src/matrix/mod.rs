@@ -1,5 +1,8 @@
 //! Dimensioned arrays: DIM, subscripts and MAT.
 
+pub mod build;
+pub mod parse;
+
 use crate::context::option;
 use crate::{Matrix, Opt, Value, fatal, fault};
 
