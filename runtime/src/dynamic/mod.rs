@@ -9,11 +9,15 @@
 mod append;
 mod change;
 mod extract;
+pub mod find;
 mod form;
 mod locate;
+pub mod marks;
 #[cfg(test)]
 mod model;
 mod packed;
+pub mod remove;
+pub mod totals;
 
 pub use append::{append, concatenate};
 pub use change::{Change, change, changed, delete, insert, replace};

@@ -1,4 +1,4 @@
-//! Reading and assigning `text[start, length]`.
+//! Reading and assigning `text[start, length]`, and LEFT and RIGHT.
 
 use std::ops::Range;
 
@@ -33,12 +33,20 @@ pub fn tail(text: &[u8], length: i64) -> Value {
     if option(Opt::In2Substr) {
         return substring(text, length, 1);
     }
+    right(text, length)
+}
+
+pub fn left(text: &[u8], length: i64) -> Value {
+    text[..text.len().min(length.max(0) as usize)].into()
+}
+
+pub fn right(text: &[u8], length: i64) -> Value {
     text[text.len().saturating_sub(length.max(0) as usize)..].into()
 }
 
 /// `target[start, length] = new`.
 pub fn assign(target: &mut Value, start: i64, length: i64, new: &Value) {
-    if target.is_null() || new.is_null() {
+    if target.assigned(0).is_null() || new.is_null() {
         *target = Value::NULL;
         return;
     }
@@ -47,14 +55,28 @@ pub fn assign(target: &mut Value, start: i64, length: i64, new: &Value) {
         let mut span = span(text.len(), start, length);
         if option(Opt::RealSubstr) || option(Opt::In2Substr) || option(Opt::SubstrSplices) {
             if start < 0 && length == 0 {
-                span = span.start + 1..span.start + 1;
+                let after = text.len().min(span.start + 1);
+                span = after..after;
             }
-            text.resize(check_length(text.len().max(span.start)), b' ');
-            text.splice(span.start..span.end.min(text.len()), new.iter().copied());
+            splice(text, span, &new);
         } else {
             overlay(text, span, &new);
         }
     });
+}
+
+/// The text is padded with blanks as far as the span, and then grows or shrinks to fit `new`.
+fn splice(text: &mut Vec<u8>, span: Range<usize>, new: &[u8]) {
+    if let Some(old) = text
+        .get_mut(span.clone())
+        .filter(|old| old.len() == new.len())
+    {
+        return old.copy_from_slice(new);
+    }
+    let len = text.len().max(span.start);
+    check_length(len + new.len());
+    text.resize(len, b' ');
+    text.splice(span.start..span.end.min(len), new.iter().copied());
 }
 
 /// The text keeps its length: `new` is cut or padded with blanks to fit.

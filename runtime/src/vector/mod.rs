@@ -1,5 +1,9 @@
 //! Functions that work on each element of one dynamic array, or on matching elements of several.
 
+pub mod arithmetic;
+pub mod logic;
+pub mod strings;
+
 use crate::dynamic::from_stored;
 use crate::value::check_length;
 use crate::{Value, mark};
@@ -73,4 +77,29 @@ pub(crate) fn write_element(element: &Value, joined: &mut Vec<u8>) {
         element.write_to(joined);
         check_length(joined.len());
     }
+}
+
+/// As `map`, except that a null element stays null.
+pub fn map_known<R: Into<Value>>(array: &Value, each: impl Fn(&Value) -> R) -> Value {
+    map(array, |element| match element.is_null() {
+        true => element,
+        false => each(&element).into(),
+    })
+}
+
+/// As `zip` for two arrays, except that the result is null where either element is.
+fn zip_known<R: Into<Value>>(
+    a: &Value,
+    b: &Value,
+    each: impl Fn(Option<Value>, Option<Value>) -> R,
+) -> Value {
+    zip([a, b], |pair| {
+        match pair.iter().flatten().any(Value::is_null) {
+            true => Value::NULL,
+            false => {
+                let [a, b] = pair;
+                each(a, b).into()
+            }
+        }
+    })
 }

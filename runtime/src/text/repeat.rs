@@ -1,0 +1,28 @@
+//! Making text: SPACE, STR and quotes.
+
+use mvbc_interface::abi::SHORT_LIMIT;
+
+use crate::value::check_length;
+use crate::{Value, dynamic};
+
+/// STR.
+#[inline]
+pub fn repeated(text: &[u8], count: i64) -> Value {
+    let count = count.max(0) as usize;
+    match *text {
+        [] => Value::EMPTY,
+        [single] if count <= SHORT_LIMIT => {
+            let used = (1 << (8 * count)) - 1;
+            Value::short(u128::from_le_bytes([single; 16]) & used, count)
+        }
+        _ => {
+            check_length(text.len().saturating_mul(count));
+            text.repeat(count).into()
+        }
+    }
+}
+
+pub fn quoted(text: &Value, quote: u8) -> Value {
+    let quote = Value::short(quote.into(), 1);
+    dynamic::concatenate(&[&quote, text, &quote])
+}
