@@ -1,0 +1,99 @@
+//! Text that is built in registers for as long as it fits in a value.
+
+use mvbc_interface::abi::SHORT_LIMIT;
+
+use crate::value::check_length;
+use crate::{Value, number, scan};
+
+#[derive(Default)]
+pub struct Builder {
+    /// The text as a little-endian number, until it outgrows a value.
+    short: u128,
+    len: usize,
+    long: Vec<u8>,
+}
+
+/// A number below 100 as two digits, in little-endian order.
+#[inline]
+pub fn pair(number: u32) -> u64 {
+    let tens = (number * 103) >> 10;
+    u64::from(0x3030 | tens | (number - tens * 10) << 8)
+}
+
+impl Builder {
+    /// Adds the first `len` bytes of a little-endian number that is zero past them.
+    #[inline]
+    pub fn word(&mut self, bytes: u128, len: usize) {
+        if self.len + len <= SHORT_LIMIT {
+            self.short |= bytes << (8 * self.len);
+            self.len += len;
+        } else {
+            self.spill(len)
+                .extend_from_slice(&bytes.to_le_bytes()[..len]);
+        }
+    }
+
+    #[inline]
+    pub fn bytes(&mut self, bytes: &[u8]) {
+        match bytes.len() {
+            len @ ..=SHORT_LIMIT => self.word(scan::load(bytes), len),
+            len => self.spill(len).extend_from_slice(bytes),
+        }
+    }
+
+    #[inline]
+    pub fn value(&mut self, value: &Value) {
+        match value.as_short() {
+            Some((_, 0)) => {}
+            Some((bytes, len)) => self.word(bytes, len),
+            None => self.bytes(&value.text()),
+        }
+    }
+
+    #[inline]
+    pub fn repeat(&mut self, byte: u8, count: usize) {
+        if count <= SHORT_LIMIT {
+            let all = u128::from_le_bytes([byte; 16]);
+            self.word(all & ((1 << (8 * count)) - 1), count);
+        } else {
+            let long = self.spill(count);
+            long.resize(long.len() + count, byte);
+        }
+    }
+
+    /// Adds a number, with zeros before it to make up `width` digits.
+    #[inline]
+    pub fn number(&mut self, number: u32, width: usize) {
+        match (number, width) {
+            (..100, 2) => self.word(pair(number).into(), 2),
+            (..10_000, 4) => self.word((pair(number / 100) | pair(number % 100) << 16).into(), 4),
+            _ => {
+                let digits = number::spell_int(number.into());
+                self.repeat(b'0', width.saturating_sub(digits.text().len()));
+                self.value(&digits);
+            }
+        }
+    }
+
+    /// Makes room on the heap for `more` bytes, which the caller then adds.
+    #[inline(never)]
+    fn spill(&mut self, more: usize) -> &mut Vec<u8> {
+        let len = self.len.saturating_add(more);
+        check_length(len);
+        if self.len <= SHORT_LIMIT {
+            self.long.reserve(len.max(48));
+            self.long
+                .extend_from_slice(&self.short.to_le_bytes()[..self.len]);
+        }
+        self.len = len;
+        &mut self.long
+    }
+
+    #[inline]
+    pub fn finish(self) -> Value {
+        match self.len {
+            ..=SHORT_LIMIT => Value::short(self.short, self.len),
+            _ => self.long.into(),
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Reads a date as people write it.
+
+use super::calendar::{Date, MONTHS};
+use super::date::Order;
+use super::reader::Reader;
+use super::{REPAIRED, timestamp};
+use crate::Opt;
+use crate::context::{option, set_status};
+
+/// A year of two digits below this is in the 2000s, and otherwise in the 1900s.
+const CENTURY_PIVOT: u32 = 30;
+
+/// A run of digits.
+#[derive(Clone, Copy, Default)]
+struct Figure {
+    value: u32,
+    digits: usize,
+}
+
+impl Figure {
+    #[inline]
+    fn year(self) -> u32 {
+        match self.value {
+            year if self.digits > 2 => year,
+            year if year < CENTURY_PIVOT => year + 2000,
+            year => year + 1900,
+        }
+    }
+
+    /// What comes before its last `digits` digits, and those digits.
+    fn split(self, digits: usize) -> (Self, Self) {
+        let unit = 10_u32.pow(digits as u32);
+        let (value, rest) = (self.value % unit, self.value / unit);
+        let before = Self {
+            value: rest,
+            digits: self.digits - digits,
+        };
+        (before, Self { value, digits })
+    }
+}
+
+/// `spelt` is the order that the code gives, and `usual` that of the process.
+#[inline]
+pub fn day_number(text: &[u8], spelt: Option<Order>, usual: Order) -> Option<i64> {
+    let mut text = Reader(text);
+    let (mut figures, mut count, mut named) = ([Figure::default(); 3], 0, None);
+    text.skip_spaces();
+    while let Some(byte) = text.peek() {
+        let before = text.0.len();
+        if let Some(value) = text.number() {
+            let (value, digits) = (value as u32, before - text.0.len());
+            *figures.get_mut(count)? = Figure { value, digits };
+            count += 1;
+        } else if byte.is_ascii_alphabetic() && named.is_none() {
+            named = Some(month_named(text.take_while(|it| it.is_ascii_alphabetic()))?);
+        } else if byte != b' ' {
+            return None;
+        }
+        text.byte_if(|byte| !byte.is_ascii_alphanumeric() && byte < crate::mark::TEXT);
+    }
+    let order = match spelt.unwrap_or(usual) {
+        _ if figures[0].digits > 2 => Order::YearFirst,
+        Order::YearFirst if figures[count.saturating_sub(1)].digits > 2 => usual,
+        order => order,
+    };
+    let this_year = || timestamp::today().map(|today| today.year);
+    let (year, month, day) = match (named, &figures[..count], order) {
+        (None, &[a, b, c], _) => arranged([a, b, c], order),
+        (None, &[all], _) => return undelimited(all, spelt, usual),
+        (None, &[year, day], Order::YearFirst) if day.digits == 3 => return ordinal(year, day),
+        (None, &[year, month], Order::YearFirst) if year.digits > 2 => {
+            (year.year(), month.value, 1)
+        }
+        (None, &[month, year], _) if year.digits > 2 => (year.year(), month.value, 1),
+        (None, &[day, month], Order::DayFirst) => (this_year()?, month.value, day.value),
+        (None, &[month, day], _) => (this_year()?, month.value, day.value),
+        (Some(month), &[year, day], Order::YearFirst) => (year.year(), month, day.value),
+        (Some(month), &[day, year], _) => (year.year(), month, day.value),
+        (Some(month), &[year], _) if year.digits > 2 => (year.year(), month, 1),
+        (Some(month), &[day], _) => (this_year()?, month, day.value),
+        _ => return None,
+    };
+    checked(year, month, day)
+}
+
+/// The year, month and day.
+#[inline]
+fn arranged([a, b, c]: [Figure; 3], order: Order) -> (u32, u32, u32) {
+    match order {
+        Order::MonthFirst => (c.year(), a.value, b.value),
+        Order::DayFirst => (c.year(), b.value, a.value),
+        Order::YearFirst => (a.year(), b.value, c.value),
+    }
+}
+
+/// The month whose name starts with these three or more letters.
+#[inline]
+fn month_named(word: &[u8]) -> Option<u32> {
+    let key = |name: &[u8]| Some(name.first_chunk::<3>()?.map(|letter| letter | 0x20));
+    let wanted = key(word)?;
+    let at = (MONTHS.iter()).position(|name| key(name.as_bytes()) == Some(wanted))?;
+    let rest = MONTHS[at].as_bytes().get(3..word.len())?;
+    (rest.eq_ignore_ascii_case(&word[3..])).then_some(at as u32 + 1)
+}
+
+fn undelimited(all: Figure, spelt: Option<Order>, usual: Order) -> Option<i64> {
+    let order = match all.digits {
+        5 | 7 => {
+            let (year, day) = all.split(3);
+            return ordinal(year, day);
+        }
+        6 if option(Opt::DateDigitsYearLast) => spelt.unwrap_or(usual),
+        6 | 8 => spelt.unwrap_or(Order::YearFirst),
+        _ => return None,
+    };
+    let (rest, c) = all.split(match order {
+        Order::YearFirst => 2,
+        _ => all.digits - 4,
+    });
+    let (a, b) = rest.split(2);
+    let (year, month, day) = arranged([a, b, c], order);
+    checked(year, month, day)
+}
+
+/// A year and a day within it.
+fn ordinal(year: Figure, day: Figure) -> Option<i64> {
+    let number = checked(year.year(), 1, 1)? + i64::from(day.value) - 1;
+    (Date::from_day_number(number)?.year == year.year()).then_some(number)
+}
+
+#[inline]
+fn checked(year: u32, month: u32, day: u32) -> Option<i64> {
+    if !matches!((year, month, day), (1..=9999, 1..=12, 1..=31)) {
+        return None;
+    }
+    let date = Date { year, month, day };
+    if day > 28 && day > date.days_in_month() {
+        option(Opt::DateRollover).then(|| set_status(REPAIRED))?;
+    }
+    Some(date.day_number())
+}
