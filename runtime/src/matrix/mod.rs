@@ -2,6 +2,7 @@
 
 pub mod build;
 pub mod parse;
+pub mod swap;
 
 use crate::context::option;
 use crate::{Matrix, Opt, Value, fatal, fault};
