@@ -1,1 +1,22 @@
-//! Files, locks and transactions.
+//! Files of records, with their locks, indexes, select lists and transactions.
+//!
+//! Rust callers start from [`open`], which gives a [`File`]. Storage is reached only through
+//! [`driver::Driver`], so a program that opens nothing links no database.
+
+pub mod account;
+mod directory;
+pub mod driver;
+mod error;
+mod file;
+pub mod index;
+pub mod lists;
+pub mod locks;
+pub mod names;
+mod sqlite;
+pub mod statements;
+pub mod transaction;
+pub mod translation;
+
+pub use error::{Error, ErrorKind, Result, or_fatal};
+pub use file::{File, Writing};
+pub use names::{open, open_path};

@@ -1,0 +1,122 @@
+//! Commands for the operating system's shell.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{self, Seek, Write};
+use std::os::fd::{AsRawFd, FromRawFd};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Command, ExitStatus, Stdio};
+
+use super::Ending;
+use crate::files::lists::{self, passing};
+use crate::files::{Error, Result};
+use crate::{mark, system, terminal};
+
+/// Runs a line that names the shell: `!LINE`, `SH -c LINE`, or an item mark and a shell's initial.
+pub fn run_if_asked(line: &[u8]) -> Option<Result<Ending>> {
+    Some(match line {
+        [b'!', rest @ ..] | [mark::ITEM, b's', rest @ ..] => run("sh", rest),
+        [mark::ITEM, b'k', rest @ ..] => run(first_installed(&["ksh", "bash"]), rest),
+        [mark::ITEM, b'c', rest @ ..] => run("csh", rest),
+        b"SH" => run("sh", b"sh"),
+        [b'S', b'H', b' ', rest @ ..] => {
+            let rest = rest.trim_ascii();
+            run(
+                "sh",
+                rest.strip_prefix(b"-c")
+                    .map_or(rest, |it| unquoted(it.trim_ascii())),
+            )
+        }
+        _ => return None,
+    })
+}
+
+fn first_installed(shells: &[&'static str]) -> &'static str {
+    let folders = std::env::var_os("PATH").unwrap_or_default();
+    let is_installed =
+        |shell: &&str| std::env::split_paths(&folders).any(|it| it.join(shell).is_file());
+    shells.iter().copied().find(is_installed).unwrap_or("sh")
+}
+
+fn unquoted(text: &[u8]) -> &[u8] {
+    match text {
+        [open @ (b'"' | b'\''), inside @ .., close] if open == close => inside,
+        _ => text,
+    }
+}
+
+/// A file with no name, which leaves nothing behind and needs no reader to keep pace.
+fn memory_file(content: &[u8]) -> io::Result<File> {
+    // SAFETY: the name is terminated, and a descriptor that the call returns belongs to nothing else.
+    let mut file = unsafe {
+        match libc::memfd_create(c"mvbc".as_ptr(), libc::MFD_CLOEXEC) {
+            -1 => return Err(io::Error::last_os_error()),
+            descriptor => File::from_raw_fd(descriptor),
+        }
+    };
+    file.write_all(content)?;
+    file.rewind()?;
+    Ok(file)
+}
+
+pub fn run(shell: &str, line: &[u8]) -> Result<Ending> {
+    // A list that the program has begun to read is its own, and too costly to copy each time.
+    let ids = lists::with_numbered(0, |list| list.is_fresh().then(|| list.clone().rest()));
+    let ids = ids.transpose()?.map(|ids| ids.to_fields());
+    let status = spawn(shell, line, ids.as_ref().and_then(|ids| ids.as_bytes()));
+    let status = status.map_err(|error| Error::system(shell.as_ref(), error))?;
+    let status = status
+        .code()
+        .unwrap_or_else(|| 128 + status.signal().unwrap_or(0));
+    let code = status.into();
+    Ok(Ending { status, code })
+}
+
+/// The child gets `ids` as its list 0, and any DATA as its input.
+fn spawn(shell: &str, line: &[u8], ids: Option<&[u8]>) -> io::Result<ExitStatus> {
+    let mut command = Command::new(shell);
+    command.arg("-c").arg(OsStr::from_bytes(line));
+    command.env("MVBC_LEVEL", (system::command::level() + 1).to_string());
+    let list = ids.map(memory_file).transpose()?;
+    match &list {
+        Some(list) => command.env(
+            passing::VARIABLE,
+            format!("/proc/{}/fd/{}", std::process::id(), list.as_raw_fd()),
+        ),
+        None => command.env_remove(passing::VARIABLE),
+    };
+    if terminal::data::is_waiting() {
+        let mut lines = terminal::data::take_all().join(&b'\n');
+        lines.push(b'\n');
+        command.stdin(memory_file(&lines)?);
+    }
+    if terminal::screen::is_diverted() {
+        command.stdout(Stdio::piped());
+    }
+    terminal::hand_over();
+    let mut child = command.spawn()?;
+    if let Some(mut output) = child.stdout.take() {
+        io::copy(&mut output, &mut Screen)?;
+    }
+    let status = child.wait()?;
+    if let Some(list) = list
+        && list.metadata()?.len() == 0
+    {
+        lists::take(0);
+    }
+    Ok(status)
+}
+
+struct Screen;
+
+impl Write for Screen {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        terminal::write(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,112 @@
+//! The interface between files and the storage that holds them.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use super::index::{Definition, Entry};
+use super::locks::LockService;
+use super::{Error, Result};
+use crate::Value;
+
+/// A file's identity in its driver and its lock service. It is never zero, and never used again.
+pub type FileNumber = u64;
+
+/// A write, or with no record a delete.
+pub struct Change<'a> {
+    pub file: FileNumber,
+    pub id: &'a [u8],
+    pub record: Option<&'a [u8]>,
+}
+
+/// What a change has survived by the time that it returns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Durability {
+    /// The death of the process.
+    Written,
+    /// A power cut.
+    Synced,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Ascending,
+    Descending,
+}
+
+/// One batch of an ordered scan. Nothing is held between batches, and an empty one is the end.
+pub struct Batch<'a, Position: ?Sized> {
+    /// The batch starts just beyond this, which need not exist.
+    pub after: Option<&'a Position>,
+    pub direction: Direction,
+    pub limit: usize,
+}
+
+pub struct Row {
+    pub id: Value,
+    /// Unassigned unless the scan asks for records.
+    pub record: Value,
+}
+
+/// A home for files. Names, ids and records are raw bytes, and ids are ordered as bytes.
+pub trait Driver {
+    /// Whether its files are folders, which have no indexes and no atomic batches.
+    fn holds_folders(&self) -> bool {
+        false
+    }
+
+    fn find(&self, name: &[u8]) -> Result<Option<FileNumber>>;
+
+    /// Makes each of these files that does not exist.
+    fn create(&self, names: &[&[u8]]) -> Result<()>;
+
+    /// Deletes a file with its records and indexes.
+    fn remove(&self, file: FileNumber) -> Result<()>;
+
+    /// Its files, in order of name.
+    fn files(&self) -> Result<Vec<(Vec<u8>, FileNumber)>>;
+
+    fn read(&self, file: FileNumber, id: &[u8]) -> Result<Option<Value>>;
+
+    /// Refuses an id that `apply` could not store.
+    fn check_id(&self, _id: &[u8]) -> Result<()> {
+        Ok(())
+    }
+
+    /// Makes all of these changes or none, and keeps indexes in step. They are grouped by file.
+    fn apply(&self, changes: &[Change], durability: Durability) -> Result<()>;
+
+    fn clear(&self, file: FileNumber, durability: Durability) -> Result<()>;
+
+    fn scan(&self, file: FileNumber, batch: Batch<[u8]>, with_records: bool) -> Result<Vec<Row>>;
+
+    /// Its lock service. Without `create`, `None` says that nobody has ever taken a lock.
+    fn locks(&self, create: bool) -> Result<Option<Rc<dyn LockService>>>;
+
+    fn indexes(&self, _file: FileNumber) -> Result<Vec<Definition>> {
+        Ok(Vec::new())
+    }
+
+    /// Defines and fills an index in one step, in place of any that has its name.
+    fn build_index(&self, _file: FileNumber, _index: &Definition) -> Result<()> {
+        Err(Error::invalid("this kind of file cannot have an index"))
+    }
+
+    /// Whether there was such an index.
+    fn remove_index(&self, _file: FileNumber, _name: &[u8]) -> Result<bool> {
+        Ok(false)
+    }
+
+    fn scan_index(&self, _file: FileNumber, _name: &[u8], _: Batch<Entry>) -> Result<Vec<Entry>> {
+        Ok(Vec::new())
+    }
+
+    /// Makes `folder` an account that holds every file as it is at one moment.
+    fn back_up(&self, _folder: &Path) -> Result<()> {
+        Err(Error::invalid("this kind of file cannot be backed up"))
+    }
+
+    /// A line for each fault in the stored files.
+    fn check(&self) -> Result<Vec<String>> {
+        Err(Error::invalid("this kind of file cannot be checked"))
+    }
+}

@@ -1,0 +1,263 @@
+//! An open file: its records as this process sees them, through its locks and its transaction.
+
+use std::borrow::Borrow;
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::hash::{Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::driver::{Batch, Change, Direction, Driver, FileNumber, Row};
+use super::index::Definition;
+use super::locks::{Held, Mode, Taker};
+use super::{Result, account, transaction};
+use crate::Value;
+use crate::global::Global;
+
+/// How many records a scan fetches at once.
+pub(super) const BATCH: usize = 512;
+
+/// A record id as the key of a map. A short one needs no allocation.
+#[derive(Clone)]
+pub(super) struct Id(Value);
+
+impl Id {
+    pub fn new(id: &[u8]) -> Self {
+        Self(id.into())
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        self.0.as_bytes().unwrap_or_default()
+    }
+}
+
+impl Borrow<[u8]> for Id {
+    fn borrow(&self) -> &[u8] {
+        self.bytes()
+    }
+}
+
+impl Hash for Id {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.bytes().hash(state);
+    }
+}
+
+impl PartialEq for Id {
+    fn eq(&self, other: &Self) -> bool {
+        self.bytes() == other.bytes()
+    }
+}
+
+impl Eq for Id {}
+
+/// What a transaction has written to a file. `None` is a delete.
+pub(super) type Pending = FxHashMap<Id, Option<Value>>;
+
+struct State {
+    driver: Rc<dyn Driver>,
+    number: FileNumber,
+    path: PathBuf,
+    held: RefCell<Held>,
+    pending: RefCell<Pending>,
+}
+
+/// However a file is named, a process has one state for it, which every `File` shares.
+#[derive(Clone)]
+pub struct File(Rc<State>);
+
+static KNOWN: Global<FxHashMap<(*const (), FileNumber), File>> =
+    Global::new(HashMap::with_hasher(FxBuildHasher));
+
+pub(super) fn all_known() -> Vec<File> {
+    KNOWN.with(|known| known.values().cloned().collect())
+}
+
+pub(super) fn forget_all() {
+    KNOWN.with(HashMap::clear);
+}
+
+/// How a write treats the record's lock.
+#[derive(Clone, Copy)]
+pub struct Writing {
+    /// Whether to wait for another process's lock, instead of failing.
+    pub wait: bool,
+    /// Whether a lock that this process holds outlasts the write.
+    pub keep_lock: bool,
+}
+
+impl Writing {
+    pub const PLAIN: Self = Self {
+        wait: true,
+        keep_lock: false,
+    };
+}
+
+impl File {
+    /// The file that a driver knows by this name.
+    pub fn find(
+        driver: &Rc<dyn Driver>,
+        name: &[u8],
+        path: impl FnOnce() -> PathBuf,
+    ) -> Result<Option<Self>> {
+        let Some(number) = driver.find(name)? else {
+            return Ok(None);
+        };
+        let new = || {
+            Self(Rc::new(State {
+                driver: driver.clone(),
+                number,
+                path: path(),
+                held: RefCell::default(),
+                pending: RefCell::default(),
+            }))
+        };
+        let key = (Rc::as_ptr(driver).cast(), number);
+        Ok(Some(KNOWN.with(|known| {
+            known.entry(key).or_insert_with(new).clone()
+        })))
+    }
+
+    pub fn driver(&self) -> &Rc<dyn Driver> {
+        &self.0.driver
+    }
+
+    pub fn number(&self) -> FileNumber {
+        self.0.number
+    }
+
+    /// The path by which OPENPATH finds it.
+    pub fn path(&self) -> &Path {
+        &self.0.path
+    }
+
+    pub fn is_folder(&self) -> bool {
+        self.driver().holds_folders()
+    }
+
+    pub(super) fn held(&self) -> &RefCell<Held> {
+        &self.0.held
+    }
+
+    pub(super) fn pending(&self) -> &RefCell<Pending> {
+        &self.0.pending
+    }
+
+    pub fn read(&self, id: &[u8]) -> Result<Option<Value>> {
+        if let Some(record) = self.pending().borrow().get(id) {
+            return Ok(record.clone());
+        }
+        self.driver().read(self.number(), id)
+    }
+
+    /// Waits for any other process's lock, writes, and releases this one's.
+    pub fn write(&self, id: &[u8], record: &Value) -> Result<()> {
+        self.change(id, Writing::PLAIN, || Ok(Some(record.spell())))
+    }
+
+    pub fn delete(&self, id: &[u8]) -> Result<()> {
+        self.change(id, Writing::PLAIN, || Ok(None))
+    }
+
+    /// Replaces a record with what `make` gives, or deletes it. The record is locked while `make`
+    /// runs, which must give text.
+    pub fn change(
+        &self,
+        id: &[u8],
+        how: Writing,
+        make: impl FnOnce() -> Result<Option<Value>>,
+    ) -> Result<()> {
+        if transaction::level() > 0 {
+            return transaction::stage(self, id, how, make);
+        }
+        self.while_locked(id, how, || {
+            let record = make()?;
+            let change = Change {
+                file: self.number(),
+                id,
+                record: record.as_ref().map(|it| it.as_bytes().unwrap_or_default()),
+            };
+            self.driver().apply(&[change], account::durability())
+        })
+    }
+
+    /// Deletes every record, once no other process has a lock in the file.
+    pub fn clear(&self, wait: bool) -> Result<()> {
+        self.exclusively(wait, || {
+            self.driver().clear(self.number(), account::durability())
+        })
+    }
+
+    /// Deletes the file itself, unless another process has a lock in it.
+    pub fn remove(&self) -> Result<()> {
+        self.exclusively(false, || self.driver().remove(self.number()))?;
+        self.release_where(|_| true)
+    }
+
+    fn exclusively(&self, wait: bool, work: impl FnOnce() -> Result<()>) -> Result<()> {
+        transaction::forbid("clearing or deleting a file")?;
+        if self.service_for_writing()?.is_none() {
+            return work();
+        }
+        let before = self.own_lock(None);
+        self.lock(None, Mode::FileExclusive, wait, Taker::NOBODY)?;
+        let result = work();
+        self.lower(None, before).and(result)
+    }
+
+    /// One batch of committed ids, or of ids and records.
+    pub fn batch(
+        &self,
+        after: Option<&[u8]>,
+        direction: Direction,
+        limit: usize,
+        with_records: bool,
+    ) -> Result<Vec<Row>> {
+        let batch = Batch {
+            after,
+            direction,
+            limit,
+        };
+        self.driver().scan(self.number(), batch, with_records)
+    }
+
+    /// Shows `visit` every row in order of id, with this process's uncommitted changes, until it
+    /// gives false. Only one batch is in memory at a time.
+    pub fn scan(&self, with_records: bool, mut visit: impl FnMut(Row) -> bool) -> Result<()> {
+        let pending = self.pending().borrow().clone();
+        let mut pending: Vec<_> = pending.into_iter().collect();
+        pending.sort_unstable_by(|a, b| b.0.bytes().cmp(a.0.bytes()));
+        let mut show = |id: Value, record: Option<Value>| {
+            record.is_none_or(|record| visit(Row { id, record }))
+        };
+        let mut after: Option<Value> = None;
+        loop {
+            let start = after.as_ref().and_then(Value::as_bytes);
+            let rows = self.batch(start, Direction::Ascending, BATCH, with_records)?;
+            let Some(last) = rows.last() else { break };
+            after = Some(last.id.clone());
+            for row in rows {
+                let mut stored = Some(row.record);
+                while let Some((id, record)) = pending.pop_if(|it| *it.0.bytes() <= *row.id.text())
+                {
+                    if *id.bytes() == *row.id.text() {
+                        stored = record;
+                    } else if !show(id.0, record) {
+                        return Ok(());
+                    }
+                }
+                if !show(row.id, stored) {
+                    return Ok(());
+                }
+            }
+        }
+        while pending.pop().is_some_and(|(id, record)| show(id.0, record)) {}
+        Ok(())
+    }
+
+    pub fn indexes(&self) -> Result<Vec<Definition>> {
+        self.driver().indexes(self.number())
+    }
+}
