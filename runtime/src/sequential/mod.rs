@@ -1,7 +1,11 @@
 //! Sequential files: reading, writing and positioning, and how a failure reaches the program.
 
+pub mod bytes;
+pub mod devices;
+pub mod facts;
 pub mod opening;
 mod stream;
+pub mod tape;
 
 use std::io::{self, ErrorKind, SeekFrom};
 

@@ -6,6 +6,7 @@ use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::PathBuf;
+use std::process::Child;
 use std::rc::{Rc, Weak};
 use std::time::Duration;
 
@@ -54,6 +55,8 @@ pub struct Stream {
     pub wait: Option<Duration>,
     /// How many lines have been read or written.
     pub lines: usize,
+    /// The process at the other end, which is waited for on closing.
+    pub shell: Option<Child>,
 }
 
 static STREAMS: Global<Vec<Weak<RefCell<Stream>>>> = Global::new(Vec::new());
@@ -101,6 +104,7 @@ impl Stream {
             appending: false,
             wait: None,
             lines: 0,
+            shell: None,
         }
     }
 
@@ -360,7 +364,8 @@ impl Stream {
         self.state = State::Closed;
         (self.lock, self.identity) = (None, None);
         (self.reader, self.output) = (Reader::new(), Vec::new());
-        flushed
+        let ended = self.shell.take().map(|mut shell| shell.wait());
+        flushed.and(ended.transpose().map(drop))
     }
 
     /// Closes it where no fault may be raised; a failure shows now, and in the exit status.

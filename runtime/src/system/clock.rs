@@ -98,6 +98,11 @@ pub fn time() -> Number {
     }
 }
 
+/// A part of @DATE, with a leading zero if it needs one.
+pub fn two_digits(part: fn(Moment) -> i64) -> String {
+    format!("{:02}", part(super::command::moment()))
+}
+
 pub fn time_and_date() -> String {
     let now = Moment::now();
     format!("{} {}", now.time_text(), now.date_text())

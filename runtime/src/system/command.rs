@@ -1,7 +1,9 @@
 //! The command that started the running program, and its arguments.
 
+use super::clock::Moment;
+use crate::context::option;
 use crate::global::Global;
-use crate::{Clauses, Outcome, Value, mark, program};
+use crate::{Clauses, Opt, Outcome, Value, mark, program};
 
 struct Command {
     sentence: Vec<u8>,
@@ -10,6 +12,7 @@ struct Command {
     /// The argument that GET(ARG.) last reached.
     pointer: usize,
     level: usize,
+    moment: Option<Moment>,
 }
 
 static CURRENT: Global<Option<Command>> = Global::new(None);
@@ -24,14 +27,12 @@ fn of_process() -> Command {
     if let Some(name) = words.first_mut() {
         name.drain(..memchr::memrchr(b'/', name).map_or(0, |at| at + 1));
     }
-    let level = std::env::var("MVBC_LEVEL")
-        .ok()
-        .and_then(|it| it.parse().ok());
     Command {
         sentence: words.join(&b' '),
         words,
         pointer: 0,
-        level: level.unwrap_or(0),
+        moment: None,
+        level: super::inherited_count("MVBC_LEVEL"),
     }
 }
 
@@ -48,6 +49,7 @@ pub fn with_command<R>(sentence: &[u8], words: Vec<Vec<u8>>, work: impl FnOnce()
         sentence: sentence.to_vec(),
         words,
         pointer: 0,
+        moment: None,
         level: level() + 1,
     };
     let _outer = Restore(CURRENT.with(|command| command.replace(inner)));
@@ -57,6 +59,14 @@ pub fn with_command<R>(sentence: &[u8], words: Vec<Vec<u8>>, work: impl FnOnce()
 /// How many EXECUTEs deep the program is. A child process learns it from `MVBC_LEVEL`.
 pub fn level() -> usize {
     current(|command| command.level)
+}
+
+/// What @DATE, @TIME and their kin show.
+pub fn moment() -> Moment {
+    match option(Opt::DateVariablesFixed) {
+        true => current(|command| *command.moment.get_or_insert_with(Moment::now)),
+        false => Moment::now(),
+    }
 }
 
 pub fn sentence() -> Value {

@@ -3,10 +3,13 @@
 pub mod clock;
 pub mod command;
 pub mod descriptor;
+pub mod environment;
+pub mod keys;
 pub mod signals;
 pub mod stop;
+pub mod users;
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
@@ -14,10 +17,40 @@ use crate::global::Global;
 use crate::{Value, mark};
 
 static LAST_ERROR: Global<i64> = Global::new(0);
+static PROC_LEVEL: Global<Option<usize>> = Global::new(None);
 
 /// Sets what SYSTEM(0) gives.
 pub fn set_last_error(code: i64) {
     LAST_ERROR.set(code);
+}
+
+/// Tells SYSTEM() how many procs are running.
+pub fn set_proc_level(level: usize) {
+    PROC_LEVEL.set(Some(level));
+}
+
+/// A child process learns it from `MVBC_PROC_LEVEL`.
+pub fn proc_level() -> usize {
+    PROC_LEVEL
+        .get()
+        .unwrap_or_else(|| inherited_count("MVBC_PROC_LEVEL"))
+}
+
+fn inherited_count(name: &str) -> usize {
+    let count = std::env::var(name)
+        .ok()
+        .and_then(|it| it.parse::<u32>().ok());
+    count.unwrap_or(0) as usize
+}
+
+/// An environment variable, unless it is missing or empty.
+pub fn setting(name: &str) -> Option<OsString> {
+    std::env::var_os(name).filter(|value| !value.is_empty())
+}
+
+/// The same, as a value.
+pub fn variable(name: &str) -> Value {
+    setting(name).unwrap_or_default().as_bytes().into()
 }
 
 pub fn path_of(text: &[u8]) -> &Path {
@@ -30,7 +63,7 @@ pub fn path_text(path: &Path) -> Value {
 
 /// The folder that is the home of files.
 pub fn account() -> PathBuf {
-    let named = std::env::var_os("MVBC_ACCOUNT").filter(|name| !name.is_empty());
+    let named = setting("MVBC_ACCOUNT");
     let folder = PathBuf::from(named.unwrap_or_else(|| ".".into()));
     std::path::absolute(&folder).unwrap_or(folder)
 }

@@ -1,11 +1,12 @@
 //! STOP and ABORT.
 
 use crate::global::Global;
-use crate::program::{self, common};
+use crate::program;
 use crate::terminal::{self, messages};
 use crate::{Value, context, fault, mark};
 
 static LAST_MESSAGE: Global<Vec<u8>> = Global::new(Vec::new());
+static EVER_ABORTED: Global<bool> = Global::new(false);
 static ABORTED: Global<bool> = Global::new(false);
 
 /// The id and parameters, as fields, with which a program last stopped.
@@ -18,10 +19,15 @@ pub fn take_aborted() -> bool {
     ABORTED.with(std::mem::take)
 }
 
+/// @ABORT.CODE.
+pub fn abort_code() -> i64 {
+    EVER_ABORTED.get().into()
+}
+
 /// Shows the parts of a STOP or ABORT as they are.
 fn show_text(parts: &[Value]) {
     if parts.iter().any(|part| !part.is_null()) {
-        terminal::print_list(-1, parts, true);
+        terminal::print_list(-1, parts, true, terminal::print_item);
     }
 }
 
@@ -61,7 +67,7 @@ pub fn abort_with_message(parts: &[Value]) -> ! {
 /// It is not a fault, so that no CATCH stops it.
 pub fn abort() -> ! {
     ABORTED.set(true);
-    common::system("@ABORT.CODE", |code| *code = Value::int(1));
+    EVER_ABORTED.set(true);
     let place = context::site().map(|site| format!("{site}: "));
     // The status says ABORT even if the output can no longer be written.
     if let Err(fault::Exit::Fault(failure)) = fault::catch(fault::flush_output) {

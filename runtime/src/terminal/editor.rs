@@ -111,8 +111,11 @@ fn decode_escape() -> Action {
     if let Some(action) = bound(32 + i64::from(byte)) {
         return action;
     }
+    if !matches!(byte, b'[' | b'O') {
+        return Action::Nothing;
+    }
     let mut parameter = 0;
-    while matches!(byte, b'[' | b'O') {
+    loop {
         match (keyboard::key(SEQUENCE_WAIT), parameter) {
             (Ok(digit @ (b'0'..=b'9' | b';')), _) => {
                 parameter = if parameter == 0 { digit } else { b';' }
@@ -123,10 +126,9 @@ fn decode_escape() -> Action {
             (Ok(b'F'), _) | (Ok(b'~'), b'4') => return Action::End,
             (Ok(b'~'), b'2') => return Action::ToggleInserting,
             (Ok(b'~'), b'3') => return Action::Delete,
-            _ => break,
+            _ => return Action::Nothing,
         }
     }
-    Action::Nothing
 }
 
 fn decode_function() -> Action {

@@ -102,6 +102,10 @@ pub(super) struct Answer {
     pub text: Value,
     pub ending: Ending,
     pub from_data: bool,
+    /// The value that was offered has been rubbed out.
+    pub erased: bool,
+    /// How much of the screen it took.
+    pub width: usize,
 }
 
 impl Answer {
@@ -110,6 +114,8 @@ impl Answer {
             text: number::compact(text),
             ending,
             from_data: false,
+            erased: false,
+            width: text.len(),
         }
     }
 
@@ -221,7 +227,12 @@ fn ask_person(field: &Field, request: &Request) -> Answer {
             keyboard::line_mode();
         }
     }
-    Answer::new(&text, ending)
+    // An offered value that was left alone is no answer, and so is not converted again.
+    let changed = text != field.initial;
+    Answer {
+        erased: changed && text.is_empty(),
+        ..Answer::new(if changed { &text } else { b"" }, ending)
+    }
 }
 
 fn read_after(prompt: &[u8], target: &mut Value, request: &Request, clauses: Clauses) -> Outcome {
@@ -242,6 +253,11 @@ fn read_after(prompt: &[u8], target: &mut Value, request: &Request, clauses: Cla
 /// INPUT.
 pub fn read(target: &mut Value, request: Request, clauses: Clauses) -> Outcome {
     read_after(&prompt().text(), target, &request, clauses)
+}
+
+/// INPUT where it can have no clauses.
+pub fn read_always(target: &mut Value, request: Request) {
+    read(target, request, Clauses::default());
 }
 
 /// INPUTIF.

@@ -3,7 +3,9 @@
 use crate::context::option;
 use crate::system::clock::Moment;
 use crate::value::check_length;
-use crate::{Opt, Value, mark, scan};
+use crate::{Opt, Value, fatal, files, mark, scan};
+
+pub(super) const NULL_ID: &[u8] = b"Message ID is NULL: undefined error\n";
 
 /// The usual messages, with `|` between the fields of each.
 fn standard(id: &[u8]) -> Option<Vec<u8>> {
@@ -24,7 +26,10 @@ fn standard(id: &[u8]) -> Option<Vec<u8>> {
 }
 
 fn find(id: &[u8]) -> Option<Vec<u8>> {
-    standard(id)
+    let record = files::translation::read_record(b"ERRMSG", id);
+    record
+        .map(|record| record.text().to_vec())
+        .or_else(|| standard(id))
 }
 
 /// The `n` of a code such as `A(n)`.
@@ -60,6 +65,8 @@ fn format(id: &[u8], record: &[u8], parameters: &[Value]) -> Vec<u8> {
                     size(rest).unwrap_or(0).saturating_sub(column),
                 );
             }
+            b'C' if super::screen::is_watched() => out.extend(super::codes::at(-1, None)),
+            b'C' => {}
             b'X' => drop(parameters.next()),
             b'D' => out.extend(Moment::now().date_text().bytes()),
             b'T' => out.extend(Moment::now().time_text().bytes()),
@@ -92,7 +99,7 @@ fn unknown(id: &[u8], parameters: &[Value]) -> Vec<u8> {
 fn compose(parts: &[Value], find: impl FnOnce(&[u8]) -> Option<Vec<u8>>) -> Vec<u8> {
     match parts {
         [] => b"\n".to_vec(),
-        [id, ..] if id.is_null() => b"Message ID is NULL: undefined error\n".to_vec(),
+        [id, ..] if id.is_null() => NULL_ID.to_vec(),
         [id, parameters @ ..] => {
             let id = id.text();
             find(&id).map_or_else(
@@ -106,6 +113,25 @@ fn compose(parts: &[Value], find: impl FnOnce(&[u8]) -> Option<Vec<u8>>) -> Vec<
 /// ERRMSG.
 pub fn show(parts: &[Value]) {
     super::write(&compose(parts, find));
+}
+
+/// PRINTERR, whose id and parameters are the elements of one array.
+pub fn show_array(array: &Value, file: Option<&Value>) {
+    let text = array.text();
+    let elements = text.split(|byte| matches!(*byte, mark::FIELD | mark::VALUE));
+    let parts: Vec<Value> = if array.is_null() {
+        vec![Value::NULL]
+    } else {
+        elements.map(Value::from).collect()
+    };
+    let parts = if array.is_empty() { &[] } else { &parts[..] };
+    let Some(file) = file else { return show(parts) };
+    let Some(opened) = file.as_object::<files::statements::Opened>() else {
+        fatal!("{} cannot be used as a file of messages", file.kind());
+    };
+    super::write(&compose(parts, |id| {
+        Some(files::or_fatal(opened.file.read(id))?.text().to_vec())
+    }));
 }
 
 /// As `show`, but by option a message that is given none of its parameters is only its id.

@@ -1,12 +1,21 @@
 //! The terminal and the printer. PRINT starts here, and goes through a page to a device.
 
+pub mod capabilities;
+pub mod channels;
+pub mod codes;
 pub mod data;
 mod editor;
+pub mod form;
+pub mod inline;
 pub mod input;
 pub mod keyboard;
+pub mod line;
 pub mod messages;
 pub mod modes;
+pub mod page;
+pub mod printer;
 pub mod screen;
+mod title;
 
 use crate::context::option;
 use crate::global::Global;
@@ -52,14 +61,13 @@ pub fn write(bytes: &[u8]) {
 /// Prints bytes on a channel, as PRINT ON does.
 pub fn write_on(channel: i64, bytes: &[u8]) {
     HALF_TAB.set(false);
-    let _ = channel;
-    screen::write(bytes);
-    screen::set_direct(true);
+    page::with_channel(channel, |device| device.write(bytes));
+    screen::set_direct(page::is_plain());
 }
 
 /// Runs `work`, and gives what it showed on the terminal instead of showing it. Captures nest.
 pub fn capture(work: impl FnOnce()) -> Vec<u8> {
-    screen::capture(work)
+    screen::capture(|| page::apart(work))
 }
 
 /// Makes the terminal ready for another process: output is written, and input is as it was found.
@@ -79,7 +87,8 @@ pub fn tab(channel: i64) {
         None if option(Opt::WideTabs) => 18,
         None => 10,
     };
-    write_on(channel, &vec![b' '; width - screen::column() % width]);
+    let column = page::with_channel(channel, |device| device.column());
+    write_on(channel, &vec![b' '; width - column % width]);
     if option(Opt::PairedTabs) {
         HALF_TAB.set(true);
         screen::set_direct(false);
@@ -94,14 +103,18 @@ pub fn set_tab_width(width: i64) {
 }
 
 /// Prints items as though they were written with commas between them.
-pub fn print_list(channel: i64, items: &[Value], newline: bool) {
+pub fn print_list(channel: i64, items: &[Value], newline: bool, show: fn(i64, &Value)) {
     for (at, item) in items.iter().enumerate() {
         if at > 0 {
             tab(channel);
         }
-        print(channel, item, false);
+        show(channel, item);
     }
     print(channel, &Value::EMPTY, newline);
+}
+
+pub fn print_item(channel: i64, item: &Value) {
+    print(channel, item, false);
 }
 
 /// OUT. A code above 255 is a Unicode character.
