@@ -1,1 +1,6 @@
 //! The compiler.
+
+pub mod diagnostic;
+pub mod preprocess;
+pub mod source;
+pub mod syntax;
