@@ -36,7 +36,7 @@ pub fn mark_extractions(pieces: &mut [Piece]) {
                     });
                 }
             }
-            Role::Symbol(b'>') if follows_operand => match open.last() {
+            Role::Symbol(b'>') if follows_operand || ends_with_increment(&pieces[..index]) => match open.last() {
                 Some(&Open::Candidate { index: start, .. }) if closes(pieces, start, index) => {
                     pieces[start].role = Role::ExtractionStart;
                     pieces[index].role = Role::ExtractionEnd;
@@ -74,4 +74,8 @@ fn closes(pieces: &[Piece], start: usize, end: usize) -> bool {
         Some(Role::Name | Role::Text | Role::Symbol(b'(' | b'{')) => !is_spaced_out,
         _ => true,
     }
+}
+
+fn ends_with_increment(pieces: &[Piece]) -> bool {
+    matches!(pieces, [.., first, last] if first.role == last.role && (last.is(b'+') || last.is(b'-')))
 }
