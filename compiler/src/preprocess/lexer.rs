@@ -276,7 +276,9 @@ impl<'a> Lexer<'a> {
                 }
                 _ => (TokenKind::Flaw(Flaw::OpenString), self.line_end(at)),
             },
-            b'0'..=b'9' if self.expect == Expect::Targets => return self.word(at, tokens),
+            b'0'..=b'9' if self.expect == Expect::Targets && self.is_odd_label() => {
+                return self.word(at, tokens);
+            }
             b'0'..=b'9' => self.number(),
             b'.' if next.is_ascii_digit() => self.number(),
             b'A'..=b'Z' | b'a'..=b'z' => return self.word(at, tokens),
@@ -310,6 +312,12 @@ impl<'a> Lexer<'a> {
         if self.expect == Expect::Label {
             self.expect = Expect::Statement;
         }
+    }
+
+    /// Whether a label such as `100A` or `1.2.3` is here, rather than a number.
+    fn is_odd_label(&self) -> bool {
+        let (kind, end) = self.number();
+        kind != TokenKind::Number || is_name_part(self.byte(end))
     }
 
     fn number(&self) -> (TokenKind, usize) {

@@ -110,7 +110,6 @@ impl Preprocessor<'_> {
         tokens: &[Token],
         line_start: usize,
     ) -> Result<(), Box<Diagnostic>> {
-        let start = self.output.tokens.len();
         let mut state = Expansion {
             line_start,
             active: Vec::new(),
@@ -119,15 +118,6 @@ impl Preprocessor<'_> {
         };
         let result = self.substitute(tokens, &mut state);
         self.budget = self.budget.saturating_sub(state.steps);
-        // `EQU TRACE LIT "*"` turns the statements that start with TRACE into comments.
-        if self
-            .output
-            .tokens
-            .get(start)
-            .is_some_and(|first| first.is(b'*') || first.is(b'!'))
-        {
-            self.output.tokens.truncate(start);
-        }
         result
     }
 

@@ -138,11 +138,22 @@ impl Preprocessor<'_> {
         while !rest.is_empty() {
             let (statement, after) = rest.split_at(statement_length(rest));
             rest = after;
+            let expanded = self.output.tokens.len();
             if self.is_equate(statement) {
                 self.equate(statement);
             } else if let Err(error) = self.expand(statement, start) {
                 self.output.tokens.truncate(start);
                 return self.leave_gap(*error);
+            }
+            // `EQU TRACE LIT "*"` makes a comment of whatever starts with TRACE.
+            if self
+                .output
+                .tokens
+                .get(expanded)
+                .is_some_and(|first| first.is(b'*') || first.is(b'!'))
+            {
+                self.output.tokens.truncate(expanded);
+                break;
             }
         }
         let Some(first) = self.output.tokens.get(start) else {
@@ -195,8 +206,10 @@ impl Preprocessor<'_> {
 
 /// How many tokens come before the next place where a statement may start.
 fn statement_length(tokens: &[Token]) -> usize {
-    let last = tokens
-        .iter()
-        .position(|token| token.is(b';') || token.kind == TokenKind::Label);
+    let mut depth = 0_usize;
+    let last = tokens.iter().position(|token| {
+        depth = (depth + usize::from(token.is(b'('))).saturating_sub(usize::from(token.is(b')')));
+        depth == 0 && token.is(b';') || token.kind == TokenKind::Label
+    });
     last.map_or(tokens.len(), |last| last + 1)
 }

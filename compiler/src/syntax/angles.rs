@@ -28,22 +28,24 @@ pub fn mark_extractions(pieces: &mut [Piece]) {
             Role::Symbol(b'<') if next.is_some_and(|next| next.is(b'=') || next.is(b'>')) => {
                 cancel(&mut open);
             }
-            Role::Symbol(b'<') => {
-                if follows_operand && previous.is_some_and(|last| last.role != Role::Number) {
-                    open.push(Open::Candidate {
-                        index,
-                        has_choice: false,
-                    });
+            Role::Symbol(b'<')
+                if follows_operand && previous.is_some_and(|last| last.role != Role::Number) =>
+            {
+                open.push(Open::Candidate {
+                    index,
+                    has_choice: false,
+                });
+            }
+            Role::Symbol(b'>') if follows_operand || ends_with_increment(&pieces[..index]) => {
+                match open.last() {
+                    Some(&Open::Candidate { index: start, .. }) if closes(pieces, start, index) => {
+                        pieces[start].role = Role::ExtractionStart;
+                        pieces[index].role = Role::ExtractionEnd;
+                        open.pop();
+                    }
+                    _ => cancel(&mut open),
                 }
             }
-            Role::Symbol(b'>') if follows_operand || ends_with_increment(&pieces[..index]) => match open.last() {
-                Some(&Open::Candidate { index: start, .. }) if closes(pieces, start, index) => {
-                    pieces[start].role = Role::ExtractionStart;
-                    pieces[index].role = Role::ExtractionEnd;
-                    open.pop();
-                }
-                _ => cancel(&mut open),
-            },
             role if pieces[index].is_word() => match open.last_mut() {
                 Some(Open::Candidate { has_choice, .. }) if role == Role::Keyword("IF") => {
                     *has_choice = true;

@@ -2,8 +2,9 @@
 
 use super::ast::{Binary, Command, Expression, ExpressionKind, Name, Part, StatementKind};
 use super::keywords;
-use super::line::{Builder, Pair, Parsed, Rule, children, error, name};
+use super::line::{Builder, Parsed, error, name};
 use super::pieces::Case;
+use super::shape::{Pair, Rule};
 use crate::source::Span;
 
 /// Statements that may have their argument in parentheses, whatever the table holds.
@@ -11,12 +12,12 @@ const TAKE_PARENTHESES: [&str; 4] = ["EXIT", "STOP", "ABORT", "SLEEP"];
 
 impl Builder<'_> {
     pub fn command(&mut self, pair: Pair) -> Parsed<StatementKind> {
-        let keyword = self.keyword(self.name(&pair))?;
-        let is_input = pair.as_rule() == Rule::input;
+        let keyword = self.keyword(self.name(pair))?;
+        let is_input = pair.rule() == Rule::input;
         let mut parts = Vec::new();
-        for part in children(pair) {
-            if !matches!(part.as_rule(), Rule::expression | Rule::reference) {
-                parts.push(Part::Word(self.name(&part)));
+        for part in pair.children() {
+            if !matches!(part.rule(), Rule::expression | Rule::reference) {
+                parts.push(Part::Word(self.name(part)));
                 continue;
             }
             let value = self.expression(part)?;

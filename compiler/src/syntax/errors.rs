@@ -1,10 +1,8 @@
 //! Says what is wrong with a line, in the programmer's words.
 
-use pest::error::{Error, ErrorVariant, InputLocation};
-
-use super::line::{Parsed, Rule, error};
+use super::line::{Parsed, error};
 use super::pieces::{Piece, Role};
-use super::spelling::Spelling;
+use super::shape::{Refusal, Rule};
 use crate::diagnostic::Diagnostic;
 use crate::preprocess::lexer::MAX_LINE_TOKENS;
 use crate::preprocess::token::{Flaw, Token, TokenKind, is_any};
@@ -112,18 +110,8 @@ fn unclosed(opener: &Piece) -> Box<Diagnostic> {
 }
 
 /// Explains why the grammar refused a line.
-pub fn explain(
-    failure: &Error<Rule>,
-    pieces: &[Piece],
-    spelling: &Spelling,
-    sources: &Sources,
-) -> Box<Diagnostic> {
-    let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = failure.location;
-    let tried = match &failure.variant {
-        ErrorVariant::ParsingError { positives, .. } => positives.as_slice(),
-        ErrorVariant::CustomError { .. } => &[],
-    };
-    let index = spelling.piece_at(offset).unwrap_or(pieces.len());
+pub fn explain(refusal: &Refusal, pieces: &[Piece], sources: &Sources) -> Box<Diagnostic> {
+    let index = refusal.piece;
     let quote = |span| format!("`{}`", String::from_utf8_lossy(sources.text(span)));
     if let [.., word] = &pieces[..index]
         && let Role::Keyword(keyword @ ("THEN" | "ELSE" | "IF")) = word.role
@@ -144,7 +132,7 @@ pub fn explain(
             )
         }
     };
-    let message = match expectation(tried) {
+    let message = match expectation(&refusal.tried) {
         Some(expected) => format!("expected {expected}, found {found}"),
         None if index == pieces.len() => "this statement is incomplete".into(),
         None => format!("unexpected {found}"),
@@ -178,7 +166,7 @@ fn expectation(tried: &[Rule]) -> Option<&'static str> {
         Some(words)
     } else if has(Rule::infix) {
         None
-    } else if has(Rule::equals) {
+    } else if has(Rule::equals) && !has(Rule::name) && !has(Rule::declared) {
         Some("`=`")
     } else if has(Rule::expression) || has(Rule::number) || has(Rule::order) || has(Rule::start) {
         Some("a value")

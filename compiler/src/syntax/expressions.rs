@@ -4,8 +4,9 @@ use mvbc_interface::Opt;
 
 use super::ast::{Binary, Callee, Expression, ExpressionKind};
 use super::keywords;
-use super::line::{Builder, Pair, Pairs, Parsed, Rule, children, error, take};
+use super::line::{Builder, Parsed, error};
 use super::pieces::Role;
+use super::shape::{Pair, Pairs, Rule};
 use crate::source::Span;
 
 /// The most operators and subscripts in a line, `:` aside. Later stages recurse on each.
@@ -29,7 +30,7 @@ enum Rank {
 impl Builder<'_> {
     /// Builds a pair whose children are operands and operators.
     pub fn expression(&mut self, pair: Pair) -> Parsed<Expression> {
-        self.above(Rank::None, &mut children(pair))
+        self.above(Rank::None, &mut pair.children())
     }
 
     pub fn next_expression(&mut self, pairs: &mut Pairs) -> Parsed<Expression> {
@@ -41,9 +42,7 @@ impl Builder<'_> {
     }
 
     pub fn expressions(&mut self, list: Pair) -> Parsed<Vec<Expression>> {
-        list.into_inner()
-            .map(|pair| self.expression(pair))
-            .collect()
+        list.children().map(|pair| self.expression(pair)).collect()
     }
 
     /// An operand and every following operator that binds tighter than `floor`.
@@ -80,16 +79,16 @@ impl Builder<'_> {
         Ok(left)
     }
 
-    fn operator(&self, pair: &Pair) -> Parsed<Binary> {
+    fn operator(&self, pair: Pair) -> Parsed<Binary> {
         let piece = self.piece(pair);
-        if pair.as_rule() == Rule::mask && self.options.has(Opt::NoImplicitFmt) {
+        if pair.rule() == Rule::mask && self.options.has(Opt::NoImplicitFmt) {
             let error = error(piece.span, "expected an operator before this value");
             return Err(error
                 .help("under NO.IMPLICIT.FMT, only FMT formats a value")
                 .into());
         }
         Ok(match piece.role {
-            _ if pair.as_rule() == Rule::mask => Binary::Format,
+            _ if pair.rule() == Rule::mask => Binary::Format,
             Role::Operator(operator) => operator,
             Role::Keyword(keyword) => keywords::operator(keyword).unwrap_or(Binary::Format),
             Role::Symbol(b'+') => Binary::Add,
@@ -121,13 +120,13 @@ impl Builder<'_> {
 
     fn operand(&mut self, pairs: &mut Pairs) -> Parsed<Expression> {
         let first = self.next(pairs)?;
-        let piece = self.piece(&first);
-        if !matches!(first.as_rule(), Rule::sign | Rule::increment) {
+        let piece = self.piece(first);
+        if !matches!(first.rule(), Rule::sign | Rule::increment) {
             let primary = self.primary(first, pairs)?;
             return self.suffixes(primary, pairs);
         }
         self.count_operation(piece.span)?;
-        let is_loose = first.as_rule() == Rule::sign && self.options.has(Opt::PowerBeforeSign);
+        let is_loose = first.rule() == Rule::sign && self.options.has(Opt::PowerBeforeSign);
         let inner =
             Box::new(self.above(if is_loose { Rank::Product } else { Rank::Power }, pairs)?);
         let span = piece.span.to(inner.span);
@@ -144,31 +143,31 @@ impl Builder<'_> {
     }
 
     fn primary(&mut self, pair: Pair, rest: &mut Pairs) -> Parsed<Expression> {
-        let mut span = self.span(&pair);
-        let kind = match pair.as_rule() {
-            Rule::name => match take(rest, Rule::arguments) {
+        let mut span = self.span(pair);
+        let kind = match pair.rule() {
+            Rule::name => match rest.accept(Rule::arguments) {
                 Some(list) => {
-                    span = span.to(self.span(&list));
-                    ExpressionKind::Apply(self.name(&pair), self.expressions(list)?)
+                    span = span.to(self.span(list));
+                    ExpressionKind::Apply(self.name(pair), self.expressions(list)?)
                 }
-                None => ExpressionKind::Name(self.name(&pair).text),
+                None => ExpressionKind::Name(self.name(pair).text),
             },
-            Rule::number => ExpressionKind::Number(self.name(&pair).text),
-            Rule::text => ExpressionKind::Text(self.piece(&pair).text.into()),
+            Rule::number => ExpressionKind::Number(self.name(pair).text),
+            Rule::text => ExpressionKind::Text(self.piece(pair).text.into()),
             Rule::group => {
-                ExpressionKind::Parenthesised(Box::new(self.next_expression(&mut children(pair))?))
+                ExpressionKind::Parenthesised(Box::new(self.next_expression(&mut pair.children())?))
             }
-            Rule::matrix => ExpressionKind::Matrix(self.name(&self.next(&mut children(pair))?)),
+            Rule::matrix => ExpressionKind::Matrix(self.name(self.next(&mut pair.children())?)),
             Rule::choice => {
-                let parts = &mut children(pair);
+                let parts = &mut pair.children();
                 let condition = self.next_expression(parts)?;
-                take(parts, Rule::then);
+                parts.accept(Rule::then);
                 let then = self.next_expression(parts)?;
-                take(parts, Rule::otherwise);
+                parts.accept(Rule::otherwise);
                 ExpressionKind::If(Box::new([condition, then, self.next_expression(parts)?]))
             }
             Rule::callc => {
-                let (callee, arguments) = self.call(&mut children(pair))?;
+                let (callee, arguments) = self.call(&mut pair.children())?;
                 ExpressionKind::CallC(callee, arguments)
             }
             _ => return self.expression(pair),
@@ -177,14 +176,14 @@ impl Builder<'_> {
     }
 
     fn suffixes(&mut self, mut value: Expression, pairs: &mut Pairs) -> Parsed<Expression> {
-        let is_suffix = |pair: &Pair| {
-            matches!(
-                pair.as_rule(),
+        while let Some(pair) = pairs.peek()
+            && matches!(
+                pair.rule(),
                 Rule::extraction | Rule::substring | Rule::increment
             )
-        };
-        while let Some(pair) = pairs.next_if(is_suffix) {
-            let (own, role) = (self.span(&pair), self.piece(&pair).role);
+        {
+            pairs.next();
+            let (own, role) = (self.span(pair), self.piece(pair).role);
             self.count_operation(own)?;
             let (span, base) = (value.span.to(own), Box::new(value));
             let list = self.expressions(pair)?;
@@ -214,28 +213,19 @@ impl Builder<'_> {
     /// What CALL, ENTER or CALLC calls, and its arguments.
     pub fn call(&mut self, pairs: &mut Pairs) -> Parsed<(Callee, Vec<Expression>)> {
         let target = self.next(pairs)?;
-        let (callee, list) = if target.as_rule() == Rule::indirect {
-            let mut parts = target.into_inner();
-            let ends_with_list = parts
-                .clone()
-                .next_back()
-                .is_some_and(|last| last.as_rule() == Rule::arguments);
-            let list = if ends_with_list {
-                parts.next_back()
-            } else {
-                None
-            };
-            let parts = &mut parts.peekable();
+        let (callee, list) = if target.rule() == Rule::indirect {
+            let parts = &mut target.children();
+            let list = parts.accept_last(Rule::arguments);
             let variable = self.operand(parts)?;
             if let Some(surplus) = parts.next() {
                 return Err(error(
-                    self.span(&surplus),
+                    self.span(surplus),
                     "a call has only one list of arguments",
                 ));
             }
             (Callee::Indirect(Box::new(variable)), list)
         } else {
-            (Callee::Named(self.name(&target)), pairs.next())
+            (Callee::Named(self.name(target)), pairs.next())
         };
         Ok((
             callee,

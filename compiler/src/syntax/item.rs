@@ -13,6 +13,10 @@ pub struct Item {
 }
 
 #[derive(Debug)]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "most items are statements, and none is kept"
+)]
 pub enum ItemKind {
     /// A statement that holds no block, except for clauses that are still to be attached.
     Statement(StatementKind),

@@ -1,34 +1,23 @@
 //! Parses one logical line into items, knowing nothing of the lines round it.
 
 use mvbc_interface::Options;
-use pest::Parser;
 
 use super::ast::{Name, StatementKind};
 use super::item::{Item, ItemKind};
 use super::keywords::BLOCK_WORDS;
 use super::pieces::{self, Case, Piece};
-use super::spelling::Spelling;
+use super::shape::{Pair, Pairs, Shapes};
 use super::{angles, errors};
 use crate::diagnostic::Diagnostic;
 use crate::preprocess::token::{Token, TokenKind, is_any};
 use crate::source::{Sources, Span};
-use grammar::Grammar;
-pub(super) use grammar::Rule;
 
-mod grammar {
-    #[derive(pest_derive::Parser)]
-    #[grammar = "syntax/grammar.pest"]
-    pub struct Grammar;
-}
-
-pub(super) type Pair<'a> = pest::iterators::Pair<'a, Rule>;
-pub(super) type Pairs<'a> = std::iter::Peekable<pest::iterators::Pairs<'a, Rule>>;
 pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 pub struct LineParser<'a> {
     sources: &'a Sources,
     pieces: Vec<Piece<'a>>,
-    spelling: Spelling,
+    shapes: Shapes,
 }
 
 impl<'a> LineParser<'a> {
@@ -36,7 +25,7 @@ impl<'a> LineParser<'a> {
         Self {
             sources,
             pieces: Vec::new(),
-            spelling: Spelling::default(),
+            shapes: Shapes::default(),
         }
     }
 
@@ -66,20 +55,16 @@ impl<'a> LineParser<'a> {
         errors::check_unsupported(&self.pieces)?;
         pieces::join_operators(&mut self.pieces, options);
         errors::check_nesting(&self.pieces)?;
-        self.spelling.spell(&self.pieces);
-        let pairs = Grammar::parse(Rule::line, &self.spelling.text)
-            .map_err(|error| errors::explain(&error, &self.pieces, &self.spelling, self.sources))?;
+        let shape = self.shapes.of(&self.pieces);
+        let shape =
+            shape.map_err(|refusal| errors::explain(&refusal, &self.pieces, self.sources))?;
         let mut builder = Builder {
             pieces: &self.pieces,
-            spelling: &self.spelling,
             options,
             case,
             operations: 0,
         };
-        pairs
-            .filter(|pair| pair.as_rule() != Rule::EOI)
-            .map(|pair| builder.item(pair))
-            .collect()
+        Pairs(&shape).map(|pair| builder.item(pair)).collect()
     }
 
     fn salvage(&self, tokens: &[Token], error: Box<Diagnostic>) -> Vec<Item> {
@@ -113,7 +98,6 @@ impl<'a> LineParser<'a> {
 /// Makes the items of a line from what the grammar matched.
 pub(super) struct Builder<'a> {
     pieces: &'a [Piece<'a>],
-    spelling: &'a Spelling,
     pub options: &'a Options,
     pub case: Case,
     /// Counts the operations that make the tree deeper.
@@ -122,17 +106,16 @@ pub(super) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     /// The first piece of a pair.
-    pub fn piece(&self, pair: &Pair) -> &'a Piece<'a> {
-        self.piece_at(pair.as_span().start())
+    pub fn piece(&self, pair: Pair) -> &'a Piece<'a> {
+        &self.pieces[pair.extent()[0]]
     }
 
-    pub fn span(&self, pair: &Pair) -> Span {
-        let range = pair.as_span();
-        let last = self.piece_at(range.end().saturating_sub(1));
-        self.piece_at(range.start()).span.to(last.span)
+    pub fn span(&self, pair: Pair) -> Span {
+        let [first, last] = pair.extent();
+        self.pieces[first].span.to(self.pieces[last].span)
     }
 
-    pub fn name(&self, pair: &Pair) -> Name {
+    pub fn name(&self, pair: Pair) -> Name {
         let piece = self.piece(pair);
         name(piece.text, piece.span)
     }
@@ -143,22 +126,6 @@ impl<'a> Builder<'a> {
             .next()
             .ok_or_else(|| error(self.pieces[0].span, "this statement is incomplete"))
     }
-
-    fn piece_at(&self, offset: usize) -> &'a Piece<'a> {
-        &self.pieces[self
-            .spelling
-            .piece_at(offset)
-            .unwrap_or(self.pieces.len() - 1)]
-    }
-}
-
-pub(super) fn children(pair: Pair) -> Pairs {
-    pair.into_inner().peekable()
-}
-
-/// The next pair, if it matched this rule.
-pub(super) fn take<'p>(pairs: &mut Pairs<'p>, rule: Rule) -> Option<Pair<'p>> {
-    pairs.next_if(|pair| pair.as_rule() == rule)
 }
 
 pub(super) fn name(text: &[u8], span: Span) -> Name {

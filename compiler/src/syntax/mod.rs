@@ -10,6 +10,7 @@ pub mod item;
 mod keywords;
 pub mod line;
 mod pieces;
+mod shape;
 mod spelling;
 mod statements;
 mod structure;

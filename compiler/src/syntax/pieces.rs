@@ -166,9 +166,7 @@ impl<'a> Statement<'a> {
                 (piece.role, piece.text) = (Role::Symbol(b','), b",");
             }
             Role::Symbol(b',') => self.is_redirecting = false,
-            Role::Symbol(b'=') => {
-                self.is_expression |= pieces.len() < 2 || self.is_head(&pieces[pieces.len() - 1])
-            }
+            Role::Symbol(b'=') => self.is_expression = true,
             Role::Mark => {
                 while pieces.pop_if(|last| last.is(b'/')).is_some() {}
                 self.is_redirecting = piece.text.ends_with(b".");
@@ -193,10 +191,6 @@ impl<'a> Statement<'a> {
             _ => {}
         }
         pieces.push(piece);
-    }
-
-    fn is_head(&self, piece: &Piece) -> bool {
-        std::ptr::eq(piece.text, self.head)
     }
 }
 

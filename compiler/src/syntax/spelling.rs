@@ -2,49 +2,46 @@
 
 use super::pieces::{Piece, Role};
 
-#[derive(Default)]
-pub struct Spelling {
-    pub text: String,
-    /// For each byte of `text`, the index of its piece.
-    owners: Vec<u32>,
+/// Replaces `text` with the spelling that the head of `grammar.pest` explains.
+pub fn spell(pieces: &[Piece], text: &mut String) {
+    text.clear();
+    for piece in pieces {
+        let last = match piece.role {
+            Role::Keyword(keyword) => {
+                text.push_str(keyword);
+                ' '
+            }
+            Role::Connective => {
+                text.push('K');
+                ' '
+            }
+            Role::Name => 'a',
+            Role::Mark => 'w',
+            Role::Condition => 'c',
+            Role::Number => '0',
+            Role::Text => '\'',
+            Role::Label => 'l',
+            Role::Symbol(b'-') => '+',
+            Role::Symbol(symbol) => char::from(symbol),
+            Role::ExtractionStart => '<',
+            Role::ExtractionEnd => '>',
+            Role::Operator(_) => '*',
+            Role::Compound(_) => '%',
+            Role::Increment(_) => '^',
+        };
+        text.push(last);
+    }
 }
 
-impl Spelling {
-    /// The head of `grammar.pest` explains the result.
-    pub fn spell(&mut self, pieces: &[Piece]) {
-        self.text.clear();
-        self.owners.clear();
-        for (index, piece) in pieces.iter().enumerate() {
-            let last = match piece.role {
-                Role::Keyword(keyword) => {
-                    self.text.push_str(keyword);
-                    ' '
-                }
-                Role::Connective => {
-                    self.text.push('K');
-                    ' '
-                }
-                Role::Name => 'a',
-                Role::Mark => 'w',
-                Role::Condition => 'c',
-                Role::Number => '0',
-                Role::Text => '\'',
-                Role::Label => 'l',
-                Role::Symbol(b'-') => '+',
-                Role::Symbol(symbol) => char::from(symbol),
-                Role::ExtractionStart => '<',
-                Role::ExtractionEnd => '>',
-                Role::Operator(_) => '*',
-                Role::Compound(_) => '%',
-                Role::Increment(_) => '^',
-            };
-            self.text.push(last);
-            self.owners.resize(self.text.len(), index as u32);
-        }
+/// For each byte of a spelling and for its end, the index of the piece there.
+pub fn owners(text: &str) -> Vec<u32> {
+    let mut owners = Vec::with_capacity(text.len() + 1);
+    let mut piece = 0;
+    for byte in text.bytes() {
+        owners.push(piece);
+        let is_in_keyword = matches!(byte, b'A'..=b'Z' | b'$' | b'.');
+        piece += u32::from(!is_in_keyword);
     }
-
-    /// The index of the piece at an offset, unless that is the end.
-    pub fn piece_at(&self, offset: usize) -> Option<usize> {
-        self.owners.get(offset).map(|&index| index as usize)
-    }
+    owners.push(piece);
+    owners
 }

@@ -10,13 +10,14 @@ use super::ast::{
 use super::errors;
 use super::item::{Clause, ForHead, Header, Item, ItemKind};
 use super::keywords::RESERVED;
-use super::line::{Builder, Pair, Pairs, Parsed, Rule, children, error, take};
+use super::line::{Builder, Parsed, error};
 use super::pieces::Role;
+use super::shape::{Pair, Pairs, Rule};
 
 impl Builder<'_> {
     pub fn item(&mut self, pair: Pair) -> Parsed<Item> {
-        let span = self.span(&pair);
-        let kind = match pair.as_rule() {
+        let span = self.span(pair);
+        let kind = match pair.rule() {
             Rule::then => ItemKind::Clause(Clause::Then),
             Rule::otherwise => ItemKind::Clause(Clause::Else),
             Rule::locked => ItemKind::Clause(Clause::Locked),
@@ -29,14 +30,14 @@ impl Builder<'_> {
             Rule::repeat => ItemKind::Repeat,
             Rule::begin_case => ItemKind::BeginCase,
             Rule::try_head => ItemKind::Try,
-            Rule::if_head => ItemKind::If(self.condition(&mut children(pair))?),
-            Rule::case => ItemKind::Case(self.next_expression(&mut children(pair))?),
-            Rule::next => ItemKind::Next(self.optional_expression(&mut children(pair))?),
-            Rule::catch => ItemKind::Catch(self.optional_expression(&mut children(pair))?),
+            Rule::if_head => ItemKind::If(self.condition(&mut pair.children())?),
+            Rule::case => ItemKind::Case(self.next_expression(&mut pair.children())?),
+            Rule::next => ItemKind::Next(self.optional_expression(&mut pair.children())?),
+            Rule::catch => ItemKind::Catch(self.optional_expression(&mut pair.children())?),
             Rule::begin_transaction => {
-                ItemKind::BeginTransaction(self.optional_expression(&mut children(pair))?)
+                ItemKind::BeginTransaction(self.optional_expression(&mut pair.children())?)
             }
-            Rule::for_head => ItemKind::For(Box::new(self.for_head(&mut children(pair))?)),
+            Rule::for_head => ItemKind::For(Box::new(self.for_head(&mut pair.children())?)),
             Rule::header => ItemKind::Header(self.header(pair)?),
             _ => ItemKind::Statement(self.statement(pair)?),
         };
@@ -44,14 +45,14 @@ impl Builder<'_> {
     }
 
     fn statement(&mut self, pair: Pair) -> Parsed<StatementKind> {
-        let (rule, first) = (pair.as_rule(), self.piece(&pair).role);
+        let (rule, first) = (pair.rule(), self.piece(pair).role);
         match rule {
-            Rule::label => return Ok(StatementKind::Label(self.name(&pair))),
+            Rule::label => return Ok(StatementKind::Label(self.name(pair))),
             Rule::command | Rule::input | Rule::merge => return self.command(pair),
             Rule::effect => return self.effect(pair),
             _ => {}
         }
-        let parts = &mut children(pair);
+        let parts = &mut pair.children();
         Ok(match rule {
             Rule::assignment => self.assignment(parts)?,
             Rule::test => StatementKind::Test {
@@ -64,8 +65,8 @@ impl Builder<'_> {
             Rule::return_value => StatementKind::Return(self.optional_expression(parts)?),
             Rule::on => StatementKind::On {
                 selector: self.next_expression(parts)?,
-                gosub: self.next(parts)?.as_rule() == Rule::on_gosub,
-                labels: parts.map(|label| self.name(&label)).collect(),
+                gosub: self.next(parts)?.rule() == Rule::on_gosub,
+                labels: parts.map(|label| self.name(label)).collect(),
             },
             Rule::call => {
                 let (callee, arguments) = self.call(parts)?;
@@ -81,7 +82,7 @@ impl Builder<'_> {
             Rule::locate => StatementKind::Locate(Box::new(self.locate(parts)?)),
             Rule::mat_assignment => {
                 let target = self.next_name(parts)?;
-                take(parts, Rule::equals);
+                parts.accept(Rule::equals);
                 StatementKind::MatAssign {
                     target,
                     value: self.next_expression(parts)?,
@@ -96,22 +97,22 @@ impl Builder<'_> {
             Rule::deffun => StatementKind::Deffun {
                 name: self.next_name(parts)?,
                 parameters: Some(self.parameters(parts)?).filter(|list| !list.is_empty()),
-                calling: parts.next().map(|name| self.name(&name)),
+                calling: parts.next().map(|name| self.name(name)),
             },
             _ => self.defc(parts)?,
         })
     }
 
     fn next_name(&self, parts: &mut Pairs) -> Parsed<Name> {
-        Ok(self.name(&self.next(parts)?))
+        Ok(self.name(self.next(parts)?))
     }
 
     fn condition(&mut self, parts: &mut Pairs) -> Parsed<Expression> {
         let pair = self.next(parts)?;
-        if pair.as_rule() == Rule::expression {
+        if pair.rule() == Rule::expression {
             return self.expression(pair);
         }
-        let span = self.span(&pair);
+        let span = self.span(pair);
         let statement = Statement {
             kind: self.statement(pair)?,
             span,
@@ -124,7 +125,7 @@ impl Builder<'_> {
 
     fn assignment(&mut self, parts: &mut Pairs) -> Parsed<StatementKind> {
         let target = self.next(parts)?;
-        let first = self.piece(&target);
+        let first = self.piece(target);
         if let Role::Keyword(keyword) = first.role
             && self.options.has(Opt::ReservedStatements)
             && first.text == keyword.as_bytes()
@@ -132,7 +133,7 @@ impl Builder<'_> {
         {
             return Err(errors::reserved(keyword, first.span));
         }
-        let operator = match self.piece(&self.next(parts)?).role {
+        let operator = match self.piece(self.next(parts)?).role {
             Role::Compound(operator) => Some(operator),
             _ => None,
         };
@@ -145,9 +146,9 @@ impl Builder<'_> {
 
     fn for_head(&mut self, parts: &mut Pairs) -> Parsed<ForHead> {
         let counter = self.next_expression(parts)?;
-        take(parts, Rule::equals);
+        parts.accept(Rule::equals);
         let from = self.next_expression(parts)?;
-        take(parts, Rule::to);
+        parts.accept(Rule::to);
         Ok(ForHead {
             counter,
             from,
@@ -157,7 +158,8 @@ impl Builder<'_> {
     }
 
     fn print(&mut self, terminal: bool, parts: &mut Pairs) -> Parsed<Print> {
-        let channel = take(parts, Rule::channel)
+        let channel = parts
+            .accept(Rule::channel)
             .map(|pair| self.expression(pair))
             .transpose()?;
         let mut print = Print {
@@ -167,11 +169,11 @@ impl Builder<'_> {
             newline: true,
         };
         while let Some(part) = parts.next() {
-            print.newline = part.as_rule() != Rule::colon;
-            match part.as_rule() {
+            print.newline = part.rule() != Rule::colon;
+            match part.rule() {
                 Rule::colon => {}
                 Rule::comma if parts.peek().is_none() && self.options.has(Opt::NoTrailingComma) => {
-                    return Err(error(self.span(&part), "expected a value after this comma"));
+                    return Err(error(self.span(part), "expected a value after this comma"));
                 }
                 Rule::comma => print.items.push(None),
                 _ => print.items.push(Some(self.expression(part)?)),
@@ -182,14 +184,15 @@ impl Builder<'_> {
 
     fn locate(&mut self, parts: &mut Pairs) -> Parsed<Locate> {
         let wanted = self.next_expression(parts)?;
-        take(parts, Rule::within);
+        parts.accept(Rule::within);
         let array = self.next_expression(parts)?;
-        let positions = take(parts, Rule::positions)
+        let positions = parts
+            .accept(Rule::positions)
             .map(|list| self.expressions(list))
             .transpose()?;
         let start = self.wrapped(parts, Rule::start)?;
         let order = self.wrapped(parts, Rule::order)?;
-        take(parts, Rule::sets);
+        parts.accept(Rule::sets);
         let setting = self.next_expression(parts)?;
         let order = match (order, self.wrapped(parts, Rule::order)?) {
             (Some(_), Some(second)) => {
@@ -209,18 +212,19 @@ impl Builder<'_> {
     }
 
     fn wrapped(&mut self, parts: &mut Pairs, rule: Rule) -> Parsed<Option<Expression>> {
-        take(parts, rule)
+        parts
+            .accept(rule)
             .map(|pair| self.expression(pair))
             .transpose()
     }
 
     fn block_name(&self, parts: &mut Pairs) -> Option<Name> {
-        take(parts, Rule::block_name).map(|name| self.name(&name))
+        parts.accept(Rule::block_name).map(|name| self.name(name))
     }
 
     fn declared(&mut self, list: &mut Pairs) -> Parsed<Vec<Declared>> {
         list.map(|pair| {
-            let parts = &mut children(pair);
+            let parts = &mut pair.children();
             let name = self.next_name(parts)?;
             let dimensions = parts
                 .next()
@@ -232,13 +236,13 @@ impl Builder<'_> {
     }
 
     fn header(&mut self, pair: Pair) -> Parsed<Header> {
-        let kind = match self.piece(&pair).role {
+        let kind = match self.piece(pair).role {
             Role::Keyword("SUBROUTINE" | "SUB") => RoutineKind::Subroutine,
             Role::Keyword("FUNCTION") => RoutineKind::Function,
             _ => RoutineKind::Program,
         };
-        let parts = &mut children(pair);
-        let name = take(parts, Rule::name).map(|name| self.name(&name));
+        let parts = &mut pair.children();
+        let name = parts.accept(Rule::name).map(|name| self.name(name));
         Ok(Header {
             kind,
             name,
@@ -247,15 +251,16 @@ impl Builder<'_> {
     }
 
     fn parameters(&self, parts: &mut Pairs) -> Parsed<Vec<Parameter>> {
-        let list = take(parts, Rule::parameters)
+        let list = parts
+            .accept(Rule::parameters)
             .into_iter()
-            .flat_map(Pair::into_inner);
+            .flat_map(Pair::children);
         list.map(|pair| {
-            let matrix = pair.as_rule() == Rule::matrix;
+            let matrix = pair.rule() == Rule::matrix;
             let name = if matrix {
-                self.next_name(&mut children(pair))?
+                self.next_name(&mut pair.children())?
             } else {
-                self.name(&pair)
+                self.name(pair)
             };
             Ok(Parameter { name, matrix })
         })
@@ -264,8 +269,8 @@ impl Builder<'_> {
 
     fn defc(&self, parts: &mut Pairs) -> Parsed<StatementKind> {
         let first = self.next_name(parts)?;
-        let (result, name) = match take(parts, Rule::name) {
-            Some(second) => (Some(first), self.name(&second)),
+        let (result, name) = match parts.accept(Rule::name) {
+            Some(second) => (Some(first), self.name(second)),
             None => (None, first),
         };
         let parameters = self
