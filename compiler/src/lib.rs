@@ -1,6 +1,12 @@
-//! The compiler.
+//! The mvbc compiler. Source flows one way through these stages, and each knows only those before it:
+//! `source`, `preprocess`, `syntax`, `check`, `lower`, `llvm`, `link`. `driver` runs them in turn.
 
+pub mod check;
 pub mod diagnostic;
+pub mod driver;
+pub mod link;
+pub mod llvm;
+pub mod lower;
 pub mod preprocess;
 pub mod source;
 pub mod syntax;

@@ -2,12 +2,13 @@
 //! them, and passes only pointers to live values, constant texts and its own descriptors.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
-use std::{ptr, slice};
+use std::slice;
 
 use mvbc_interface::abi::RoutineKind;
-use mvbc_runtime::context::Routine;
+use mvbc_interface::options::{DIALECTS, Options};
+use mvbc_runtime::context::{self, Routine};
 use mvbc_runtime::program::{self, common, routines, stack};
-use mvbc_runtime::{Value, dynamic, fatal, fault, matrix, number};
+use mvbc_runtime::{Value, commands, dynamic, fatal, fault, matrix, number};
 
 /// # Safety
 /// `first` points at `count` items, which outlive `'a`.
@@ -16,20 +17,39 @@ unsafe fn items<'a, T>(first: *const T, count: usize) -> &'a [T] {
     unsafe { slice::from_raw_parts(first, count) }
 }
 
+/// # Safety
+/// These are the arguments of C's `main`.
+unsafe fn command_line(count: c_int, words: *const *const c_char) -> Vec<Vec<u8>> {
+    // SAFETY: as the caller promises.
+    unsafe {
+        items(words, count as usize)
+            .iter()
+            .map(|&word| CStr::from_ptr(word).to_bytes().to_vec())
+            .collect()
+    }
+}
+
 #[unsafe(no_mangle)]
 unsafe extern "C" fn mvbc_main(
     count: c_int,
     words: *const *const c_char,
     main: &'static Routine,
 ) -> c_int {
-    // SAFETY: these are the arguments of C's `main`.
-    let words = unsafe {
-        items(words, count as usize)
-            .iter()
-            .map(|&word| CStr::from_ptr(word))
-    };
-    program::main(words.map(|word| word.to_bytes().to_vec()).collect(), || {
-        program::run(main)
+    // SAFETY: generated code passes on the arguments of `main`.
+    program::main(unsafe { command_line(count, words) }, || program::run(main))
+}
+
+/// The `main` of `mvbc exec`.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn mvbc_shell_main(count: c_int, words: *const *const c_char) -> c_int {
+    // SAFETY: the linker makes this `main`.
+    let words = unsafe { command_line(count, words) };
+    let (line, options) = (
+        words[1..].join(&b' '),
+        Options::of_dialect(DIALECTS[0]).unwrap_or_default(),
+    );
+    program::main(words, || {
+        context::with_options(options, || commands::execute(&line))
     })
 }
 
@@ -90,11 +110,9 @@ unsafe extern "C-unwind" fn mvbc_free(head: u64, body: u64) {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C-unwind" fn mvbc_release_all(first: *mut Value, count: usize) {
-    for at in 0..count {
-        // SAFETY: these are the slots of a routine that is returning.
-        drop(unsafe { ptr::replace(first.add(at), Value::UNASSIGNED) });
-    }
+unsafe extern "C-unwind" fn mvbc_release_from(first: usize) {
+    // SAFETY: the running routine has finished with these slots.
+    unsafe { context::release_slots(first) };
 }
 
 #[unsafe(no_mangle)]
@@ -103,8 +121,8 @@ extern "C-unwind" fn mvbc_to_number(value: &Value, operand: usize) -> Value {
 }
 
 #[unsafe(no_mangle)]
-extern "C-unwind" fn mvbc_to_integer(value: &Value, operand: usize) -> i64 {
-    value.operand_number(operand).to_i64()
+extern "C-unwind" fn mvbc_to_integer(value: &Value, operand: usize) -> Value {
+    Value::int(value.operand_number(operand).to_i64())
 }
 
 #[unsafe(no_mangle)]

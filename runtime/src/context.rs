@@ -280,6 +280,18 @@ pub fn call_stack() -> Vec<&'static Site> {
     sites
 }
 
+/// Drops the running routine's values from one of its slots on.
+///
+/// # Safety
+/// Nothing is borrowing them.
+pub unsafe fn release_slots(first: usize) {
+    let slots = with_frame(|frame| frame.slots.load(Relaxed));
+    for at in first..routine().slot_count {
+        // SAFETY: an activation's slots are all initialised.
+        drop(unsafe { ptr::replace(slots.add(at), Value::UNASSIGNED) });
+    }
+}
+
 /// A depth of the stack to which a fault can return.
 #[derive(Clone, Copy)]
 pub(crate) struct Depth {
@@ -302,13 +314,9 @@ impl Depth {
     /// This depth is still on the stack, and the caller unwinds to it at once.
     pub(crate) unsafe fn abandon_above(self) {
         while STATE.frame.load(Relaxed) != self.frame {
-            let count = routine().slot_count;
-            let (slots, caller) =
-                with_frame(|frame| (frame.slots.load(Relaxed), frame.caller.load(Relaxed)));
-            for at in 0..count {
-                // SAFETY: an activation's slots are all initialised, and it never runs again.
-                drop(unsafe { ptr::replace(slots.add(at), Value::UNASSIGNED) });
-            }
+            // SAFETY: this activation never runs again.
+            unsafe { release_slots(0) };
+            let caller = with_frame(|frame| frame.caller.load(Relaxed));
             STATE.frame.store(caller, Relaxed);
         }
         self.restore();

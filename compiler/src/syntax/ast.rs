@@ -53,40 +53,88 @@ pub struct Statement {
 pub enum StatementKind {
     Label(Name),
     /// `operator` is there for `+=`, `:=` and their kin.
-    Assign { target: Expression, operator: Option<Binary>, value: Expression },
+    Assign {
+        target: Expression,
+        operator: Option<Binary>,
+        value: Expression,
+    },
     /// `N++`, `CALLC name(...)`, or a call of a function for its effect.
     Expression(Expression),
     Command(Command),
-    If { condition: Expression, then: Block, otherwise: Block },
+    If {
+        condition: Expression,
+        then: Block,
+        otherwise: Block,
+    },
     /// WHILE and UNTIL on the FOR line come first in `body`. `next` is the NEXT that closes it.
-    For { counter: Expression, from: Expression, to: Expression, step: Option<Expression>, body: Block, next: Span },
+    For {
+        counter: Expression,
+        from: Expression,
+        to: Expression,
+        step: Option<Expression>,
+        body: Block,
+        next: Span,
+    },
     Loop(Block),
     /// WHILE or UNTIL, which leaves the innermost FOR or LOOP.
-    Test { until: bool, condition: Expression },
+    Test {
+        until: bool,
+        condition: Expression,
+    },
     Case(Vec<(Expression, Block)>),
     Goto(Name),
     Gosub(Name),
-    On { selector: Expression, gosub: bool, labels: Vec<Name> },
+    On {
+        selector: Expression,
+        gosub: bool,
+        labels: Vec<Name>,
+    },
     Return(Option<Expression>),
     ReturnTo(Name),
     /// An END that closes no block.
     End,
     /// CALL, or ENTER when `enter` is set.
-    Call { callee: Callee, arguments: Vec<Expression>, enter: bool },
+    Call {
+        callee: Callee,
+        arguments: Vec<Expression>,
+        enter: bool,
+    },
     Dim(Vec<Declared>),
-    Common { block: Option<Name>, members: Vec<Declared> },
+    Common {
+        block: Option<Name>,
+        members: Vec<Declared>,
+    },
     /// `CLEAR COMMON` in any spelling, with the block that it names.
     ClearCommon(Option<Name>),
     /// `MAT target = value`, where the value may be another `MAT`.
-    MatAssign { target: Name, value: Expression },
+    MatAssign {
+        target: Name,
+        value: Expression,
+    },
     Print(Print),
     Locate(Box<Locate>),
     /// `parameters` is `None` when the list is empty or missing, which leaves it unchecked.
-    Deffun { name: Name, parameters: Option<Vec<Parameter>>, calling: Option<Name> },
-    Defc { name: Name, result: Option<Name>, parameters: Vec<Name> },
-    Try { body: Block, caught: Option<Expression>, handler: Block },
+    Deffun {
+        name: Name,
+        parameters: Option<Vec<Parameter>>,
+        calling: Option<Name>,
+    },
+    Defc {
+        name: Name,
+        result: Option<Name>,
+        parameters: Vec<Name>,
+    },
+    Try {
+        body: Block,
+        caught: Option<Expression>,
+        handler: Block,
+    },
     /// BEGIN TRANSACTION to END TRANSACTION; `end` is the latter.
-    Transaction { isolation: Option<Expression>, body: Block, end: Span },
+    Transaction {
+        isolation: Option<Expression>,
+        body: Block,
+        end: Span,
+    },
 }
 
 /// A variable in DIM or COMMON. `dimensions` is empty for `DIM A()`, and `None` for a scalar.
@@ -183,7 +231,11 @@ pub enum ExpressionKind {
     Concat(Vec<Expression>),
     If(Box<[Expression; 3]>),
     /// `++` or `--`; `by` is 1 or -1.
-    Increment { target: Box<Expression>, by: i64, prefix: bool },
+    Increment {
+        target: Box<Expression>,
+        by: i64,
+        prefix: bool,
+    },
     CallC(Callee, Vec<Expression>),
     /// A statement used as a condition, such as `WHILE READNEXT ID`. It has no clauses.
     Statement(Box<Statement>),

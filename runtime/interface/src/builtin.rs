@@ -83,6 +83,16 @@ impl Builtin {
         self.names[0]
     }
 
+    /// How it is written under one of its names, as a manual would show it.
+    pub fn usage(&self, name: &str) -> String {
+        let arguments = self.pattern.to_string();
+        match self.class {
+            Class::Variable => name.into(),
+            Class::Statement => format!("{name} {arguments}").trim_end().into(),
+            _ => format!("{name}({arguments})"),
+        }
+    }
+
     pub fn applies(&self, options: &Options) -> bool {
         self.when
             .iter()

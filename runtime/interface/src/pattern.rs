@@ -154,6 +154,34 @@ impl Pattern {
     }
 }
 
+impl std::fmt::Display for Pattern {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        fn spell(pattern: &Pattern, pieces: &[Piece]) -> String {
+            let optional = |inner: &[Piece]| format!("[{}]", spell(pattern, inner));
+            let piece = |piece: &Piece| match piece {
+                Piece::Word(words, _) => words.join("|"),
+                Piece::Argument(at) => {
+                    let Parameter { name, repeats, .. } = pattern.parameters[*at];
+                    name.replace('_', ".") + if repeats { "..." } else { "" }
+                }
+                Piece::Optional(inner) => optional(inner),
+                Piece::AnyOrder(groups) => groups
+                    .iter()
+                    .map(|it| optional(it))
+                    .collect::<Vec<_>>()
+                    .join(" "),
+            };
+            pieces
+                .iter()
+                .map(piece)
+                .collect::<Vec<_>>()
+                .join(" ")
+                .replace(" ,", ",")
+        }
+        out.write_str(&spell(self, &self.pieces))
+    }
+}
+
 /// Blanks separate tokens; brackets, braces and commas also stand alone.
 fn tokens(mut text: &'static str) -> impl Iterator<Item = &'static str> {
     std::iter::from_fn(move || {

@@ -148,13 +148,14 @@ impl std::ops::Mul for Number {
 impl std::ops::Div for Number {
     type Output = Self;
 
-    /// A quotient of integers is an integer when it is exact.
+    /// A quotient is a float, unless it is an exact one of an integer that a float cannot hold.
     #[inline]
     fn div(self, other: Self) -> Self {
         if other.is_zero() {
-            return divided_by_zero();
+            return Self::Float(divided_by_zero().to_f64());
         }
-        let exact = |a: i64, b: i64| (a.checked_rem(b)? == 0).then(|| a / b);
+        let exact =
+            |a: i64, b: i64| (a.unsigned_abs() > 1 << 53 && a.checked_rem(b)? == 0).then(|| a / b);
         self.exact_or(other, exact, |a, b| a / b)
     }
 }

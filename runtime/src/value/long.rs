@@ -232,7 +232,7 @@ impl Long {
     }
 
     fn duplicate(&self) -> Value {
-        match self.elements().filter(|_| self.packed().is_none()) {
+        match self.elements().filter(|_| self.prefers_elements()) {
             Some((mark, elements)) => Self::from_elements(mark, elements.to_vec()),
             None => Self::from_vec(self.bytes().to_vec()),
         }

@@ -1,0 +1,139 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::PossibleValuesParser;
+use clap::{Args, Parser, Subcommand};
+use mvbc::driver::build::{Emit, Request};
+use mvbc::preprocess::Settings;
+use mvbc_interface::Options;
+use mvbc_interface::options::DIALECTS;
+
+/// An ahead-of-time compiler for MultiValue (Pick) BASIC
+#[derive(Parser)]
+#[command(name = "mvbc", version)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compile to a standalone executable
+    Build {
+        #[command(flatten)]
+        flags: BuildFlags,
+        /// Where to write the result
+        #[arg(short, value_name = "OUT")]
+        output: Option<PathBuf>,
+        /// Write this as text instead, to standard output unless -o is given
+        #[arg(long, value_name = "KIND")]
+        emit: Option<Emit>,
+    },
+    /// Compile and run
+    Run {
+        #[command(flatten)]
+        flags: BuildFlags,
+        /// The program's own arguments
+        #[arg(last = true, value_name = "ARGS")]
+        arguments: Vec<OsString>,
+    },
+    /// Report errors and warnings, and build nothing
+    Check {
+        #[arg(required = true, value_name = "SRC")]
+        sources: Vec<PathBuf>,
+        #[command(flatten)]
+        language: LanguageFlags,
+    },
+    /// Run one command, such as CREATE-FILE ORDERS, in the account
+    Exec {
+        #[arg(
+            required = true,
+            trailing_var_arg = true,
+            allow_hyphen_values = true,
+            value_name = "COMMAND"
+        )]
+        words: Vec<OsString>,
+    },
+}
+
+#[derive(Args)]
+pub struct LanguageFlags {
+    /// Whose BASIC the sources are
+    #[arg(long, value_name = "NAME", default_value = DIALECTS[0], value_parser = PossibleValuesParser::new(DIALECTS), ignore_case = true)]
+    dialect: String,
+    /// As if each source began with `$OPTIONS WORD`
+    #[arg(long = "option", value_name = "WORD", allow_hyphen_values = true, value_parser = known_option)]
+    options: Vec<String>,
+    /// Look for includes here too
+    #[arg(short = 'I', value_name = "DIR")]
+    include_folders: Vec<PathBuf>,
+    /// As if each source began with `$DEFINE NAME TEXT`
+    #[arg(short = 'D', value_name = "NAME[=TEXT]")]
+    defines: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct BuildFlags {
+    /// BASIC sources of any name, C sources, objects and libraries; the first program is the main one
+    #[arg(required = true, value_name = "SRC")]
+    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    language: LanguageFlags,
+    /// How hard to optimise, from 0 to 3
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2, overrides_with = "level", value_parser = clap::value_parser!(u8).range(0..=3))]
+    level: u8,
+    /// Keep debugging information
+    #[arg(short = 'g')]
+    debug: bool,
+    /// Look for libraries here too
+    #[arg(short = 'L', value_name = "DIR")]
+    library_folders: Vec<PathBuf>,
+    /// Link this library
+    #[arg(short = 'l', value_name = "NAME")]
+    libraries: Vec<String>,
+}
+
+fn known_option(word: &str) -> Result<String, &'static str> {
+    let mut options = Options::NONE;
+    if options.apply(word) {
+        Ok(word.into())
+    } else {
+        Err("there is no such option or flavor")
+    }
+}
+
+impl LanguageFlags {
+    pub fn settings(self) -> Settings {
+        let mut options =
+            Options::of_dialect(&self.dialect.to_ascii_lowercase()).unwrap_or_default();
+        for word in &self.options {
+            options.apply(word);
+        }
+        let define = |define: &String| {
+            let (name, text) = define.split_once('=').unwrap_or((define, ""));
+            (name.into(), text.into())
+        };
+        Settings {
+            options,
+            include_folders: self.include_folders,
+            defines: self.defines.iter().map(define).collect(),
+        }
+    }
+}
+
+impl BuildFlags {
+    pub fn request(self) -> Request {
+        Request {
+            inputs: self.inputs,
+            output: None,
+            source: self.language.settings(),
+            level: self.level,
+            debug: self.debug,
+            emit: None,
+            library_folders: self.library_folders,
+            libraries: self.libraries,
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Runs the stages of the compiler for each command.
+
+pub mod analysis;
+pub mod build;
+
+/// A failure whose messages have been shown already.
+#[derive(Debug)]
+pub struct Reported;
+
+impl std::fmt::Display for Reported {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str("the program has errors")
+    }
+}
+
+impl std::error::Error for Reported {}
+
+/// Runs `work` on threads whose stacks hold the deepest nesting that the front end accepts.
+pub fn with_large_stacks<R: Send>(work: impl FnOnce() -> R + Send) -> anyhow::Result<R> {
+    Ok(rayon::ThreadPoolBuilder::new()
+        .stack_size(256 << 20)
+        .build()?
+        .install(work))
+}

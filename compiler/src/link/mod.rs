@@ -1,0 +1,171 @@
+//! Compiles C sources, and links objects with the runtime through the system's C compiler.
+
+pub mod runtime;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, io};
+
+use anyhow::{Context, Result, anyhow, bail};
+
+const NO_COMPILER: &str = "mvbc needs a C compiler to link with; install one with `apt install gcc libc6-dev`, or name one in CC";
+
+/// What goes into an executable besides the runtime.
+#[derive(Default)]
+pub struct Inputs {
+    pub objects: Vec<PathBuf>,
+    pub library_folders: Vec<PathBuf>,
+    pub libraries: Vec<String>,
+    /// C functions are looked up by name while the program runs.
+    pub export_symbols: bool,
+    pub debug: bool,
+    /// A function of the runtime to use as `main`.
+    pub main: Option<&'static str>,
+}
+
+/// The settings for compiling C.
+pub struct CSettings<'a> {
+    pub level: u8,
+    pub debug: bool,
+    pub include_folders: &'a [PathBuf],
+    pub defines: &'a [(String, String)],
+}
+
+fn c_build(level: u8) -> cc::Build {
+    let mut build = cc::Build::new();
+    let target = env!("MVBC_TARGET");
+    build
+        .target(target)
+        .host(target)
+        .opt_level(level.into())
+        .pic(true)
+        .debug(false)
+        .warnings(false);
+    build
+        .cargo_metadata(false)
+        .cargo_warnings(false)
+        .emit_rerun_if_env_changed(false);
+    build
+}
+
+/// Runs a tool whose messages are for the user.
+fn run(mut command: Command, failure: &str) -> Result<()> {
+    let output = command.output().map_err(|why| match why.kind() {
+        io::ErrorKind::NotFound => anyhow!(NO_COMPILER),
+        _ => anyhow!("cannot run {}: {why}", command.get_program().display()),
+    })?;
+    let messages = String::from_utf8_lossy(&output.stderr);
+    if !output.status.success() {
+        bail!("{}", explain(failure, &messages));
+    }
+    eprint!("{messages}");
+    Ok(())
+}
+
+/// Names missing C functions plainly; each linker has its own way to say it.
+fn explain(failure: &str, messages: &str) -> String {
+    let symbol = |line: &str| {
+        let (_, rest) = line
+            .split_once("undefined reference to ")
+            .or(line.split_once("undefined symbol: "))?;
+        Some(rest.trim_matches(['`', '\'']).to_owned())
+    };
+    let mut missing: Vec<String> = messages.lines().filter_map(symbol).collect();
+    missing.sort();
+    missing.dedup();
+    if missing.is_empty() {
+        return format!("{failure}\n{}", messages.trim_end());
+    }
+    format!(
+        "no C function is named {}; give its source, object or library on the command line",
+        missing.join(", ")
+    )
+}
+
+pub fn compile_c(source: &Path, object: &Path, settings: &CSettings) -> Result<()> {
+    let mut build = c_build(settings.level);
+    build
+        .debug(settings.debug)
+        .includes(settings.include_folders);
+    for (name, text) in settings.defines {
+        build.define(name, (!text.is_empty()).then_some(text.as_str()));
+    }
+    let mut command = build.try_get_compiler().context(NO_COMPILER)?.to_command();
+    command
+        .arg("-c")
+        .arg(as_operand(source))
+        .arg("-o")
+        .arg(object);
+    run(command, &format!("{} did not compile", source.display()))
+}
+
+/// A path that no tool can take for an option or a response file.
+fn as_operand(path: &Path) -> PathBuf {
+    let is_plain = path.is_absolute()
+        || path
+            .to_string_lossy()
+            .starts_with(|c: char| c.is_alphanumeric() || c == '.');
+    if is_plain {
+        path.into()
+    } else {
+        Path::new(".").join(path)
+    }
+}
+
+/// Asking the `cc` crate would run the compiler twice more, which a one-line program would notice.
+fn linker() -> Command {
+    let named = env::var("CC").unwrap_or_default();
+    let mut words = named.split_whitespace();
+    let mut command = Command::new(words.next().unwrap_or("cc"));
+    command.args(words);
+    let is_installed = |tool: &str| {
+        env::split_paths(&env::var_os("PATH").unwrap_or_default())
+            .any(|folder| folder.join(tool).exists())
+    };
+    // Each of these links the runtime in a fraction of the time that the default linker takes.
+    if let Some(name) = ["mold", "lld", "gold"]
+        .into_iter()
+        .find(|name| is_installed(&format!("ld.{name}")))
+    {
+        command.arg(format!("-fuse-ld={name}"));
+    }
+    command
+}
+
+pub fn link_executable(inputs: &Inputs, output: &Path) -> Result<()> {
+    let mut command = linker();
+    command
+        .arg("-o")
+        .arg(as_operand(output))
+        .args(inputs.objects.iter().map(|it| as_operand(it)));
+    for folder in &inputs.library_folders {
+        command.arg(
+            [OsString::from("-L"), folder.into()]
+                .into_iter()
+                .collect::<OsString>(),
+        );
+    }
+    command.args(inputs.libraries.iter().map(|name| format!("-l{name}")));
+    command.arg(runtime::archive()?);
+    command.args([
+        "-Wl,--gc-sections",
+        "-Wl,--as-needed",
+        "-static-libgcc",
+        "-lm",
+        "-lpthread",
+        "-ldl",
+    ]);
+    command.args(
+        inputs
+            .main
+            .map(|main| format!("-Wl,-u,{main},--defsym=main={main}")),
+    );
+    if inputs.export_symbols {
+        command.arg("-rdynamic");
+    }
+    if !inputs.debug {
+        command.arg("-Wl,-S");
+    }
+    run(command, "linking failed")
+}

@@ -1,0 +1,126 @@
+//! Calls of built-ins. The declaration of each follows from its row.
+
+use inkwell::types::BasicMetadataTypeEnum;
+use inkwell::values::{BasicMetadataValueEnum, FunctionValue};
+use mvbc_interface::abi::Clauses;
+use mvbc_interface::builtin::{Builtin, Returns};
+
+use super::emitter::{Emitted, Emitter};
+use super::operands::Operand;
+use crate::lower::ir::{Argument, Expression, Type};
+
+impl<'c> Emitter<'c, '_> {
+    fn export(&self, row: &Builtin) -> FunctionValue<'c> {
+        let shared = self.shared;
+        shared.module.get_function(&row.symbol).unwrap_or_else(|| {
+            let mut types: Vec<BasicMetadataTypeEnum> = Vec::new();
+            for parameter in &row.pattern.parameters {
+                types.push(shared.pointer.into());
+                types.extend(
+                    parameter
+                        .repeats
+                        .then_some(BasicMetadataTypeEnum::from(shared.word)),
+                );
+            }
+            types.extend(
+                (row.returns == Returns::Outcome)
+                    .then_some(BasicMetadataTypeEnum::from(shared.word)),
+            );
+            shared
+                .module
+                .add_function(&row.symbol, shared.value.fn_type(&types, false), None)
+        })
+    }
+
+    /// Calls a built-in whose arguments are all values.
+    pub fn apply(
+        &mut self,
+        row: &Builtin,
+        operands: &[Expression],
+        ty: Type,
+    ) -> Emitted<Operand<'c>> {
+        let words = self.consuming(|this| {
+            let addresses: Vec<_> = this
+                .addresses(operands)?
+                .into_iter()
+                .map(Into::into)
+                .collect();
+            this.enter_site(this.site_of(operands))?;
+            this.words_of_result(this.builder.build_call(this.export(row), &addresses, "")?)
+        })?;
+        self.typed(words, ty)
+    }
+
+    pub fn builtin(
+        &mut self,
+        row: &Builtin,
+        arguments: &[Argument],
+        clauses: Clauses,
+        ty: Type,
+    ) -> Emitted<Operand<'c>> {
+        if let Some((helper, operands)) = self.fast_path(row, arguments) {
+            let words = self.consuming(|this| {
+                let export = this.export(row).as_global_value().as_pointer_value();
+                let mut passed = vec![export.into(), this.site_of(operands.iter().copied()).into()];
+                for operand in operands {
+                    let (head, body) = this.words_of(operand)?;
+                    passed.extend::<[BasicMetadataValueEnum; 2]>([head.into(), body.into()]);
+                }
+                this.call_for_words(&helper, &passed)
+            })?;
+            return self.typed(words, ty);
+        }
+        let words = self.consuming(|this| {
+            let (mut passed, mut names): (Vec<BasicMetadataValueEnum>, Vec<String>) =
+                (Vec::new(), Vec::new());
+            for argument in arguments {
+                match argument {
+                    Argument::Absent => {
+                        passed.push(this.shared.pointer.const_null().into());
+                        names.push(String::new());
+                    }
+                    Argument::Value(value) => {
+                        passed.push(this.address_of(value)?.into());
+                        names.push(this.describe(value));
+                    }
+                    Argument::Place(place) => {
+                        passed.push(this.place(place)?.into());
+                        names.push(this.name_of(place.variable()).into());
+                    }
+                    Argument::List(values) => {
+                        let addresses = this.addresses(values)?;
+                        passed.push(this.list(&addresses)?.into());
+                        passed.push(this.int(values.len() as i64).into());
+                        names.extend(values.iter().map(|value| this.describe(value)));
+                    }
+                }
+            }
+            if row.returns == Returns::Outcome {
+                passed.push(this.int(clauses.0.into()).into());
+            }
+            this.enter_site(this.site(&names.join("\n")))?;
+            this.words_of_result(this.builder.build_call(this.export(row), &passed, "")?)
+        })?;
+        self.typed(words, ty)
+    }
+
+    /// The prelude's helper for a built-in, if it has one that fits and the code is hot.
+    fn fast_path<'e>(
+        &self,
+        row: &Builtin,
+        arguments: &'e [Argument],
+    ) -> Option<(String, Vec<&'e Expression>)> {
+        // A row that applies only under some option means something else by the same name.
+        if !self.hot || row.when.iter().any(|(_, on)| *on) {
+            return None;
+        }
+        let name = format!("fast.{}", row.name());
+        let fits = self.shared.module.get_function(&name)?.count_params() as usize
+            == 2 + 2 * arguments.len();
+        let value = |argument: &'e Argument| match argument {
+            Argument::Value(value) if fits => Some(value),
+            _ => None,
+        };
+        Some((name, arguments.iter().map(value).collect::<Option<_>>()?))
+    }
+}

@@ -1,0 +1,120 @@
+//! Turns typed routines into native code. Only this module knows LLVM.
+
+mod arithmetic;
+mod builtins;
+mod calls;
+mod conditions;
+mod constants;
+mod emitter;
+mod layout;
+mod module;
+mod operands;
+mod partition;
+mod places;
+mod routine;
+mod statements;
+
+use std::sync::Once;
+
+use anyhow::{Result, anyhow};
+use inkwell::OptimizationLevel;
+use inkwell::context::Context;
+use inkwell::passes::PassBuilderOptions;
+use inkwell::targets::{
+    CodeModel, FileType, InitializationConfig, RelocMode, Target, TargetMachine,
+};
+use rayon::prelude::*;
+
+use crate::check::calls::{Directory, RoutineId};
+use crate::lower::ir;
+
+/// The routines of one build.
+pub struct Program {
+    /// The routines of each source file.
+    pub units: Vec<Vec<ir::Routine>>,
+    pub directory: Directory,
+    /// The routine that an executable starts with.
+    pub main: Option<RoutineId>,
+}
+
+impl std::ops::Index<RoutineId> for Program {
+    type Output = ir::Routine;
+
+    fn index(&self, id: RoutineId) -> &Self::Output {
+        &self.units[id.unit][id.index]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Object,
+    Assembly,
+    Text,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// From 0 to 3.
+    pub level: u8,
+    pub format: Format,
+    /// Make exactly one output, instead of one for each share of the work.
+    pub single: bool,
+}
+
+/// Compiles a program into one or more outputs, which are made in parallel.
+pub fn compile(program: &Program, settings: Settings) -> Result<Vec<Vec<u8>>> {
+    static START: Once = Once::new();
+    START.call_once(|| {
+        // If this fails there is no target, and `machine` says so.
+        let _ = Target::initialize_native(&InitializationConfig::default());
+    });
+    let shares = partition::partition(program, settings.single);
+    shares
+        .par_iter()
+        .map(|share| compile_share(program, share, settings))
+        .collect()
+}
+
+fn compile_share(program: &Program, share: &[usize], settings: Settings) -> Result<Vec<u8>> {
+    let (context, machine) = (Context::create(), machine(settings.level)?);
+    let module = module::build(&context, &machine, program, share, settings)?;
+    if cfg!(debug_assertions) {
+        module
+            .verify()
+            .map_err(|why| anyhow!("the generated code is not valid: {}", why.to_string()))?;
+    }
+    let passes = match settings.level {
+        0 => "globaldce".into(),
+        level => format!("globaldce,default<O{level}>"),
+    };
+    module
+        .run_passes(&passes, &machine, PassBuilderOptions::create())
+        .map_err(|why| anyhow!("{why}"))?;
+    let kind = match settings.format {
+        Format::Text => return Ok(module.print_to_string().to_bytes().to_vec()),
+        Format::Assembly => FileType::Assembly,
+        Format::Object => FileType::Object,
+    };
+    Ok(machine
+        .write_to_memory_buffer(&module, kind)
+        .map_err(|why| anyhow!("{why}"))?
+        .as_slice()
+        .to_vec())
+}
+
+/// Code is for any processor of this architecture, so that an executable can be copied anywhere.
+fn machine(level: u8) -> Result<TargetMachine> {
+    use OptimizationLevel::{Aggressive, Default, Less, None};
+    let triple = TargetMachine::get_default_triple();
+    let target = Target::from_triple(&triple).map_err(|why| anyhow!("{why}"))?;
+    let level = [None, Less, Default, Aggressive][usize::from(level)];
+    let machine = target.create_target_machine(
+        &triple,
+        "generic",
+        "",
+        level,
+        RelocMode::PIC,
+        CodeModel::Default,
+    );
+    machine.ok_or_else(|| anyhow!("LLVM cannot generate code for {triple}"))
+}

@@ -1,0 +1,312 @@
+//! One LLVM module: the prelude, its routines with their descriptors, and how they become known.
+
+use std::cell::RefCell;
+
+use anyhow::{Result, anyhow};
+use inkwell::attributes::{Attribute, AttributeLoc};
+use inkwell::context::Context;
+use inkwell::memory_buffer::MemoryBuffer;
+use inkwell::module::{Linkage, Module};
+use inkwell::targets::TargetMachine;
+use inkwell::types::{FunctionType, IntType, PointerType, StructType};
+use inkwell::values::{BasicValueEnum, FunctionValue, GlobalValue, IntValue, PointerValue};
+use inkwell::{AddressSpace, GlobalVisibility};
+use mvbc_interface::abi;
+use rustc_hash::FxHashMap;
+
+use super::constants::Constants;
+use super::{Program, Settings, partition, routine};
+use crate::check::calls::RoutineId;
+use crate::lower::ir::Terminator;
+
+/// A routine of another module is copied into this one if it is no larger, so that it can be inlined.
+const COPIED: usize = 120;
+
+fn prelude() -> String {
+    let checked = [
+        ("add", "sadd", "fadd"),
+        ("subtract", "ssub", "fsub"),
+        ("multiply", "smul", "fmul"),
+    ];
+    let pattern = include_str!("prelude/checked.ll");
+    let checked = checked.map(|(name, int, float)| {
+        pattern
+            .replace("NAME", name)
+            .replace("CHECKED", int)
+            .replace("FLOAT", float)
+    });
+    let fixed = [
+        include_str!("prelude/runtime.ll"),
+        include_str!("prelude/values.ll"),
+        include_str!("prelude/numbers.ll"),
+        include_str!("prelude/text.ll"),
+    ];
+    fixed.concat() + &checked.concat() + "\0"
+}
+
+/// What every function of a module shares.
+pub struct Shared<'c, 'p> {
+    pub context: &'c Context,
+    pub module: Module<'c>,
+    pub program: &'p Program,
+    pub settings: Settings,
+    pub word: IntType<'c>,
+    pub pointer: PointerType<'c>,
+    pub value: StructType<'c>,
+    pub constants: RefCell<Constants<'c>>,
+    /// The entry and the descriptor of each routine that is defined here.
+    pub routines: FxHashMap<RoutineId, (FunctionValue<'c>, GlobalValue<'c>)>,
+}
+
+pub fn build<'c>(
+    context: &'c Context,
+    machine: &TargetMachine,
+    program: &Program,
+    units: &[usize],
+    settings: Settings,
+) -> Result<Module<'c>> {
+    let source = prelude();
+    let buffer = MemoryBuffer::create_from_memory_range_copy(source.as_bytes(), "prelude");
+    let module = context
+        .create_module_from_ir(buffer)
+        .map_err(|why| anyhow!("{}", why.to_string()))?;
+    module.set_triple(&machine.get_triple());
+    module.set_data_layout(&machine.get_target_data().get_data_layout());
+    let (word, pointer) = (
+        context.i64_type(),
+        context.ptr_type(AddressSpace::default()),
+    );
+    let constants = RefCell::new(Constants::new(context, &module));
+    let value = context.struct_type(&[word.into(), word.into()], false);
+    // The prelude's named type and this one must be the same type.
+    let value = module.get_struct_type("value").unwrap_or(value);
+    let mut shared = Shared {
+        context,
+        module,
+        program,
+        settings,
+        word,
+        pointer,
+        value,
+        constants,
+        routines: FxHashMap::default(),
+    };
+
+    let of_unit =
+        |&unit: &usize| (0..program.units[unit].len()).map(move |index| RoutineId { unit, index });
+    let own: Vec<RoutineId> = units.iter().flat_map(of_unit).collect();
+    let mut all = own.clone();
+    if settings.level > 0 {
+        let callees = own.iter().flat_map(|&id| {
+            program[id]
+                .calls
+                .iter()
+                .filter_map(move |call| program.directory.find(id.unit, &call.name))
+        });
+        all.extend(callees.filter(|&id| {
+            program.units[id.unit].len() == 1 && partition::size(&program[id]) <= COPIED
+        }));
+        all.sort();
+        all.dedup();
+    }
+    for &id in &all {
+        let declared = shared.declare(id);
+        shared.routines.insert(id, declared);
+    }
+    for &id in &all {
+        let slot_count = routine::define(&shared, id)?;
+        shared.describe(id, slot_count);
+    }
+    shared.register(&own)?;
+    if let Some(main) = program.main.filter(|main| own.contains(main)) {
+        shared.define_main(main)?;
+    }
+    shared.constants.borrow().finish(context, &shared.module);
+    let has_try = |id: &RoutineId| {
+        program[*id]
+            .blocks
+            .iter()
+            .any(|it| matches!(it.terminator, Terminator::Try { .. }))
+    };
+    shared.mark_functions(all.iter().any(has_try));
+    Ok(shared.module)
+}
+
+impl<'c> Shared<'c, '_> {
+    pub fn int(&self, number: i64) -> IntValue<'c> {
+        self.word.const_int(number as u64, false)
+    }
+
+    pub fn attribute(&self, name: &str, value: u64) -> Attribute {
+        self.context
+            .create_enum_attribute(Attribute::get_named_enum_kind_id(name), value)
+    }
+
+    /// # Panics
+    /// If the prelude has no such function, which any test of the construct shows.
+    pub fn function(&self, name: &str) -> FunctionValue<'c> {
+        self.module
+            .get_function(name)
+            .unwrap_or_else(|| panic!("the prelude has no {name}"))
+    }
+
+    pub fn entry_type(&self) -> FunctionType<'c> {
+        self.value.fn_type(&[self.pointer.into()], false)
+    }
+
+    /// A private global with this content.
+    pub fn global(&self, content: BasicValueEnum<'c>, constant: bool) -> PointerValue<'c> {
+        let global = self.module.add_global(content.get_type(), None, "");
+        global.set_initializer(&content);
+        global.set_linkage(Linkage::Private);
+        global.set_constant(constant);
+        global.as_pointer_value()
+    }
+
+    pub fn c_string(&self, text: &[u8]) -> PointerValue<'c> {
+        self.global(self.context.const_string(text, true).into(), true)
+    }
+
+    fn descriptor_type(&self) -> StructType<'c> {
+        let (half, pointer) = (self.context.i32_type().into(), self.pointer.into());
+        let options = self
+            .word
+            .array_type(mvbc_interface::Options::NONE.to_words().len() as u32)
+            .into();
+        let fields = [
+            half,
+            half,
+            pointer,
+            pointer,
+            pointer,
+            pointer,
+            pointer,
+            self.word.into(),
+            options,
+        ];
+        self.context.struct_type(&fields, false)
+    }
+
+    fn declare(&self, id: RoutineId) -> (FunctionValue<'c>, GlobalValue<'c>) {
+        let name = &self.program[id].header.name;
+        let entry = self.module.add_function(
+            &format!("{name}."),
+            self.entry_type(),
+            Some(Linkage::Internal),
+        );
+        let descriptor =
+            self.module
+                .add_global(self.descriptor_type(), None, &format!("{name}.descriptor"));
+        descriptor.set_linkage(Linkage::Internal);
+        descriptor.set_constant(true);
+        (entry, descriptor)
+    }
+
+    /// The layout is that of the runtime's `context::Routine`.
+    fn describe(&self, id: RoutineId, slot_count: usize) {
+        let (routine, (entry, descriptor)) = (&self.program[id], self.routines[&id]);
+        let header = &routine.header;
+        let locals = (1..self.program.units[id.unit].len()).map(|index| {
+            self.routines[&RoutineId { index, ..id }]
+                .1
+                .as_pointer_value()
+        });
+        let locals: Vec<_> = locals.chain([self.pointer.const_null()]).collect();
+        let half = |number: u32| {
+            self.context
+                .i32_type()
+                .const_int(number.into(), false)
+                .into()
+        };
+        let fields = [
+            half(abi::VERSION),
+            half(header.kind as u32),
+            self.c_string(header.name.as_bytes()).into(),
+            self.c_string(header.file_name.as_bytes()).into(),
+            self.c_string(&header.signature).into(),
+            entry.as_global_value().as_pointer_value().into(),
+            self.global(self.pointer.const_array(&locals).into(), true)
+                .into(),
+            self.int(slot_count as i64).into(),
+            self.word
+                .const_array(&routine.options.to_words().map(|word| self.int(word as i64)))
+                .into(),
+        ];
+        descriptor.set_initializer(&self.context.const_struct(&fields, false));
+    }
+
+    /// Tells the runtime of the module's routines as it is loaded.
+    fn register(&self, own: &[RoutineId]) -> Result<()> {
+        let public = own.iter().filter(|&&id| !self.program[id].header.local);
+        let table: Vec<_> = public
+            .map(|id| self.routines[id].1.as_pointer_value())
+            .collect();
+        let function = self.module.add_function(
+            "register",
+            self.context.void_type().fn_type(&[], false),
+            Some(Linkage::Internal),
+        );
+        let builder = self.context.create_builder();
+        builder.position_at_end(self.context.append_basic_block(function, ""));
+        let arguments = [
+            self.global(self.pointer.const_array(&table).into(), true)
+                .into(),
+            self.int(table.len() as i64).into(),
+        ];
+        builder.build_call(self.function("mvbc_register"), &arguments, "")?;
+        builder.build_return(None)?;
+
+        let priority = self.context.i32_type().const_int(65535, false).into();
+        let fields = [
+            priority,
+            function.as_global_value().as_pointer_value().into(),
+            self.pointer.const_null().into(),
+        ];
+        let constructor = self.context.const_struct(&fields, false);
+        let list = constructor.get_type().const_array(&[constructor]);
+        let constructors = self
+            .module
+            .add_global(list.get_type(), None, "llvm.global_ctors");
+        constructors.set_linkage(Linkage::Appending);
+        constructors.set_initializer(&list);
+        Ok(())
+    }
+
+    fn define_main(&self, main: RoutineId) -> Result<()> {
+        let int = self.context.i32_type();
+        let function = self.module.add_function(
+            "main",
+            int.fn_type(&[int.into(), self.pointer.into()], false),
+            None,
+        );
+        function
+            .as_global_value()
+            .set_visibility(GlobalVisibility::Default);
+        let builder = self.context.create_builder();
+        builder.position_at_end(self.context.append_basic_block(function, ""));
+        let mut arguments: Vec<_> = function.get_param_iter().map(Into::into).collect();
+        arguments.push(self.routines[&main].1.as_pointer_value().into());
+        let status = builder.build_call(self.function("mvbc_main"), &arguments, "")?;
+        builder.build_return(Some(&status.try_as_basic_value().unwrap_basic()))?;
+        Ok(())
+    }
+
+    /// A fault unwinds through generated code without running any of it, so the code needs unwind
+    /// tables but may be optimised as though nothing unwound. Only TRY goes on with its variables.
+    fn mark_functions(&self, has_try: bool) {
+        const ASYNCHRONOUS: u64 = 2;
+        for function in self
+            .module
+            .get_functions()
+            .filter(|it| it.get_intrinsic_id() == 0)
+        {
+            function.add_attribute(
+                AttributeLoc::Function,
+                self.attribute("uwtable", ASYNCHRONOUS),
+            );
+            if !has_try {
+                function.add_attribute(AttributeLoc::Function, self.attribute("nounwind", 0));
+            }
+        }
+    }
+}

@@ -1,0 +1,267 @@
+; Arithmetic and comparison on values whose kind is known only at run time. A "number" here has the
+; head 1 (integer), 2 (float) or 4 (null).
+
+; An operand of arithmetic.
+define internal %value @number(ptr %site, i64 %operand, i64 %head, i64 %body) {
+  %is.int = icmp eq i64 %head, 1
+  br i1 %is.int, label %int, label %other
+int:
+  %integer = call %value @pair(i64 1, i64 %body)
+  ret %value %integer
+other:
+  %kind = and i64 %head, 254
+  %is.float = icmp eq i64 %kind, 2
+  br i1 %is.float, label %float, label %slow
+float:
+  %real = call %value @pair(i64 2, i64 %body)
+  ret %value %real
+slow:
+  %converted = call %value @convert(ptr @mvbc_to_number, ptr %site, i64 %operand, i64 %head, i64 %body)
+  ret %value %converted
+}
+
+define internal %value @convert(ptr %function, ptr %site, i64 %operand, i64 %head, i64 %body) noinline {
+  %a = alloca %value
+  %words = call %value @pair(i64 %head, i64 %body)
+  store %value %words, ptr %a
+  store ptr %site, ptr @mvbc_state
+  %result = call %value %function(ptr %a, i64 %operand)
+  ret %value %result
+}
+
+; The same for a value that is a number unless it is unassigned.
+define internal %value @assigned_number(ptr %site, i64 %operand, i64 %head, i64 %body) {
+  %unassigned = icmp eq i64 %head, 0
+  br i1 %unassigned, label %warn, label %same, !prof !1
+warn:
+  call %value @convert(ptr @mvbc_to_number, ptr %site, i64 %operand, i64 0, i64 0) cold
+  ret %value { i64 1, i64 0 }
+same:
+  %itself = call %value @pair(i64 %head, i64 %body)
+  ret %value %itself
+}
+
+; A subscript.
+define internal i64 @integer(ptr %site, i64 %operand, i64 %head, i64 %body) {
+  %is.int = icmp eq i64 %head, 1
+  br i1 %is.int, label %int, label %slow, !prof !0
+int:
+  ret i64 %body
+slow:
+  %converted = call %value @convert(ptr @mvbc_to_integer, ptr %site, i64 %operand, i64 %head, i64 %body)
+  %integer = extractvalue %value %converted, 1
+  ret i64 %integer
+}
+
+define internal double @as_float(i64 %head, i64 %body) alwaysinline {
+  %is.int = icmp eq i64 %head, 1
+  %converted = sitofp i64 %body to double
+  %itself = bitcast i64 %body to double
+  %float = select i1 %is.int, double %converted, double %itself
+  ret double %float
+}
+
+; A float result, or null if either operand was.
+define internal %value @float_unless_null(double %float, i64 %ah, i64 %bh) alwaysinline {
+  %either = or i64 %ah, %bh
+  %has.null = icmp uge i64 %either, 4
+  %bits = bitcast double %float to i64
+  %head = select i1 %has.null, i64 4, i64 2
+  %result = call %value @pair(i64 %head, i64 %bits)
+  ret %value %result
+}
+
+define internal %value @divide(ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
+  %a = call double @as_float(i64 %ah, i64 %ab)
+  %b = call double @as_float(i64 %bh, i64 %bb)
+  %size = call double @llvm.fabs.f64(double %a)
+  %is.small = fcmp olt double %size, 0x4340000000000000 ; 2^53
+  %is.float = icmp eq i64 %ah, 2
+  %a.ok = or i1 %is.small, %is.float
+  %b.ok = fcmp one double %b, 0.0
+  %ok = and i1 %a.ok, %b.ok
+  br i1 %ok, label %fast, label %slow, !prof !0
+fast:
+  %quotient = fdiv double %a, %b
+  %result = call %value @float_unless_null(double %quotient, i64 %ah, i64 %bh)
+  ret %value %result
+slow:
+  %other = call %value @slow2(ptr @mvbc_divide, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb)
+  ret %value %other
+}
+
+define internal %value @remainder(ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
+  %either = or i64 %ah, %bh
+  %both.int = icmp eq i64 %either, 1
+  %is.positive = icmp sgt i64 %bb, 0
+  %not.negative = icmp sge i64 %ab, 0
+  %signs.ok = and i1 %is.positive, %not.negative
+  %ok = and i1 %both.int, %signs.ok
+  br i1 %ok, label %fast, label %slow, !prof !0
+fast:
+  %rest = urem i64 %ab, %bb
+  %result = call %value @pair(i64 1, i64 %rest)
+  ret %value %result
+slow:
+  %other = call %value @slow2(ptr @mvbc_remainder, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb)
+  ret %value %other
+}
+
+; INT of a number. Only a float just short of an integer needs a closer look.
+define internal %value @whole(ptr %site, i64 %head, i64 %body) {
+  %is.float = icmp eq i64 %head, 2
+  br i1 %is.float, label %float, label %same
+same:
+  %itself = call %value @pair(i64 %head, i64 %body)
+  ret %value %itself
+float:
+  %number = bitcast i64 %body to double
+  %size = call double @llvm.fabs.f64(double %number)
+  %is.small = fcmp olt double %size, 1.0e10
+  br i1 %is.small, label %cut, label %slow, !prof !0
+cut:
+  %integer = fptosi double %number to i64
+  %back = sitofp i64 %integer to double
+  %difference = fsub double %number, %back
+  %fraction = call double @llvm.fabs.f64(double %difference)
+  %is.clear = fcmp olt double %fraction, 0.9990234375
+  br i1 %is.clear, label %fast, label %slow, !prof !0
+fast:
+  %result = call %value @pair(i64 1, i64 %integer)
+  ret %value %result
+slow:
+  %other = call %value @slow1(ptr @mvbc_whole, ptr %site, i64 2, i64 %body)
+  ret %value %other
+}
+
+; A bound of FOR, from a number.
+define internal %value @not_null(ptr %site, i64 %head, i64 %body) {
+  %is.null = icmp eq i64 %head, 4
+  br i1 %is.null, label %fault, label %same, !prof !1
+fault:
+  call %value @slow1(ptr @mvbc_loop_number, ptr %site, i64 4, i64 0)
+  unreachable
+same:
+  %itself = call %value @pair(i64 %head, i64 %body)
+  ret %value %itself
+}
+
+; A relation is a set of orders: 1 less, 2 equal, 4 greater.
+define internal i1 @holds(i64 %relation, i1 %less, i1 %equal, i1 %greater) alwaysinline {
+  %orders = trunc i64 %relation to i3
+  %wanted = bitcast i3 %orders to <3 x i1>
+  %if.less = extractelement <3 x i1> %wanted, i64 0
+  %if.equal = extractelement <3 x i1> %wanted, i64 1
+  %if.greater = extractelement <3 x i1> %wanted, i64 2
+  %by.less = and i1 %if.less, %less
+  %by.equal = and i1 %if.equal, %equal
+  %by.greater = and i1 %if.greater, %greater
+  %by.either = or i1 %by.less, %by.equal
+  %result = or i1 %by.either, %by.greater
+  ret i1 %result
+}
+
+; Closeness is looked at only where it would change the answer.
+define internal i1 @compare_floats(i64 %relation, double %a, double %b) {
+entry:
+  %less = fcmp olt double %a, %b
+  %equal = fcmp oeq double %a, %b
+  %greater = fcmp ugt double %a, %b
+  %exactly = call i1 @holds(i64 %relation, i1 %less, i1 %equal, i1 %greater)
+  %if.close = call i1 @holds(i64 %relation, i1 false, i1 true, i1 false)
+  %settled = icmp eq i1 %exactly, %if.close
+  br i1 %settled, label %as.close, label %measure
+measure:
+  %difference = fsub double %a, %b
+  %distance = call double @llvm.fabs.f64(double %difference)
+  %size = call double @llvm.fabs.f64(double %a)
+  %relative = fmul double %size, 0x3D10000000000000 ; 2^-46
+  %margin = fadd double %relative, 0x3DE0000000000000 ; 2^-33
+  %is.far = fcmp ogt double %distance, %margin
+  br i1 %is.far, label %as.exact, label %near, !prof !0
+near:
+  %close = call i1 @mvbc_close(double %a, double %b)
+  br i1 %close, label %as.close, label %as.exact
+as.close:
+  ret i1 %if.close
+as.exact:
+  ret i1 %exactly
+}
+
+; Whether a relation holds between any two values; it does not if either is null.
+define internal i1 @compare(ptr %site, i64 %relation, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
+  %a.int = icmp eq i64 %ah, 1
+  %b.int = icmp eq i64 %bh, 1
+  %both.int = and i1 %a.int, %b.int
+  br i1 %both.int, label %ints, label %other
+ints:
+  %less = icmp slt i64 %ab, %bb
+  %equal = icmp eq i64 %ab, %bb
+  %greater = icmp sgt i64 %ab, %bb
+  %by.ints = call i1 @holds(i64 %relation, i1 %less, i1 %equal, i1 %greater)
+  ret i1 %by.ints
+other:
+  %a.tag = trunc i64 %ah to i8
+  %b.tag = trunc i64 %bh to i8
+  %a.from = sub i8 %a.tag, 1
+  %b.from = sub i8 %b.tag, 1
+  %a.number = icmp ult i8 %a.from, 3
+  %b.number = icmp ult i8 %b.from, 3
+  %both.numbers = and i1 %a.number, %b.number
+  br i1 %both.numbers, label %floats, label %slow
+floats:
+  %a = call double @as_float(i64 %ah, i64 %ab)
+  %b = call double @as_float(i64 %bh, i64 %bb)
+  %by.floats = call i1 @compare_floats(i64 %relation, double %a, double %b) alwaysinline
+  ret i1 %by.floats
+slow:
+  %result = call %value @slow2(ptr @mvbc_order, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb)
+  %order = extractvalue %value %result, 1
+  %by.order = call i1 @order_holds(i64 %relation, i64 %order)
+  ret i1 %by.order
+}
+
+; `order` is -1, 0, 1, or 2 for null.
+define internal i1 @order_holds(i64 %relation, i64 %order) alwaysinline {
+  %bit = add i64 %order, 1
+  %shifted = lshr i64 %relation, %bit
+  %result = trunc i64 %shifted to i1
+  ret i1 %result
+}
+
+; Equality or its opposite, where the second value is short text that is no numeral.
+define internal i1 @compare_word(ptr %site, i64 %relation, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
+  %tag = trunc i64 %ah to i8
+  %kind = and i8 %tag, 240
+  %is.short = icmp eq i8 %kind, 16
+  %from.int = sub i8 %tag, 1
+  %is.number = icmp ult i8 %from.int, 3
+  %is.simple = or i1 %is.short, %is.number
+  br i1 %is.simple, label %fast, label %slow
+fast:
+  %same.head = icmp eq i64 %ah, %bh
+  %same.body = icmp eq i64 %ab, %bb
+  %same = and i1 %same.head, %same.body
+  %differs = xor i1 %same, true
+  %by.words = call i1 @holds(i64 %relation, i1 %differs, i1 %same, i1 false)
+  ret i1 %by.words
+slow:
+  %result = call %value @slow2(ptr @mvbc_order, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb)
+  %order = extractvalue %value %result, 1
+  %by.order = call i1 @order_holds(i64 %relation, i64 %order)
+  ret i1 %by.order
+}
+
+; A value as 0, 1 or null.
+define internal %value @logical(ptr %site, i64 %head, i64 %body) {
+  %is.int = icmp eq i64 %head, 1
+  br i1 %is.int, label %int, label %slow, !prof !0
+int:
+  %true = icmp ne i64 %body, 0
+  %bit = zext i1 %true to i64
+  %result = call %value @pair(i64 1, i64 %bit)
+  ret %value %result
+slow:
+  %other = call %value @slow1(ptr @mvbc_logical, ptr %site, i64 %head, i64 %body)
+  ret %value %other
+}

@@ -1,0 +1,263 @@
+//! Functions, statements and subroutines from the table of built-ins.
+
+use mvbc_interface::Opt;
+use mvbc_interface::abi::{Clauses, Outcome};
+use mvbc_interface::builtin::{self, Body, Builtin, Class, Returns};
+use mvbc_interface::pattern::{Kind, Parameter};
+
+use super::Lowerer;
+use super::conditions::written_clauses;
+use super::ir::{
+    Argument, Arithmetic, Expression, Instruction, Operation, Place, Relation, Terminator,
+};
+use super::targets::{Copies, Target};
+use crate::check::arguments::{Bound, Item, resolve};
+use crate::source::Span;
+use crate::syntax::ast::{self, ExpressionKind, Name};
+
+/// # Panics
+/// If no such row is declared, which any test of the construct shows.
+pub fn internal_row(name: &str) -> &'static Builtin {
+    let row = builtin::table().find(Class::Internal, name).next();
+    row.unwrap_or_else(|| panic!("the internal built-in {name} is not declared"))
+}
+
+fn default_argument(parameter: &Parameter) -> Argument {
+    let Some(default) = parameter.default else {
+        return if parameter.repeats {
+            Argument::List(Vec::new())
+        } else {
+            Argument::Absent
+        };
+    };
+    Argument::Value(
+        match builtin::table()
+            .find(Class::Variable, default)
+            .next()
+            .map(|row| &row.body)
+        {
+            Some(Body::Constant(bytes)) => Expression::text(bytes),
+            _ => Expression::text(default.trim_matches('"').as_bytes()),
+        },
+    )
+}
+
+/// The expressions that were written for a row's parameters, in order.
+fn written<'b>(bound: &'b [Bound]) -> impl Iterator<Item = &'b ast::Expression> {
+    bound
+        .iter()
+        .flat_map(|bound| match bound {
+            Bound::Expression(one) => std::slice::from_ref(one),
+            Bound::List(many) => many,
+            Bound::Absent | Bound::Word(_) => &[],
+        })
+        .map(|expression| &**expression)
+}
+
+impl Lowerer<'_> {
+    pub(super) fn internal(&mut self, name: &str, arguments: Vec<Argument>) -> Expression {
+        Operation::Builtin(internal_row(name), arguments, Clauses::default()).into()
+    }
+
+    /// Emits an internal built-in that has no result.
+    pub(super) fn perform(&mut self, name: &str, arguments: Vec<Argument>) {
+        let call = self.internal(name, arguments);
+        self.emit(Instruction::Evaluate(call));
+    }
+
+    /// The arguments of a row: first its values from left to right, and then its places.
+    fn arguments(&mut self, row: &Builtin, bound: &[Bound], copies: &mut Copies) -> Vec<Argument> {
+        let parameters = || row.pattern.parameters.iter().zip(bound);
+        let is_value = |kind| !matches!(kind, Kind::Out | Kind::InOut | Kind::Matrix | Kind::Raw);
+        let values = parameters().filter(|(parameter, _)| is_value(parameter.kind));
+        let mut values = self
+            .operands(values.flat_map(|(_, bound)| written(std::slice::from_ref(bound))))
+            .into_iter();
+        let argument = |(parameter, bound): (&Parameter, &Bound)| match (bound, parameter.kind) {
+            (Bound::Absent, _) => default_argument(parameter),
+            (Bound::Word(word), _) => Argument::Value(Expression::text(word.as_bytes())),
+            (Bound::List(list), _) => Argument::List(values.by_ref().take(list.len()).collect()),
+            (Bound::Expression(target), Kind::Out | Kind::InOut) => {
+                Argument::Place(self.lend(target, copies))
+            }
+            (Bound::Expression(array), Kind::Matrix | Kind::Raw) => {
+                self.unchecked(array, parameter.kind)
+            }
+            (Bound::Expression(_), _) => values.next().map_or(Argument::Absent, Argument::Value),
+        };
+        parameters().map(argument).collect()
+    }
+
+    /// An argument that may be a whole array or unassigned, so that naming it is not reading it.
+    fn unchecked(&mut self, argument: &ast::Expression, kind: Kind) -> Argument {
+        let name = match &argument.kind {
+            ExpressionKind::Matrix(name) => name.clone(),
+            ExpressionKind::Name(text) if !text.starts_with('@') => Name {
+                text: text.clone(),
+                span: argument.span,
+            },
+            _ => return Argument::Value(self.expression(argument)),
+        };
+        if kind == Kind::Matrix || self.find_array(&name).is_some() {
+            return Argument::Place(Place::Variable(self.array(&name)));
+        }
+        Argument::Value(Expression::load(self.scope.variable(&name.text)))
+    }
+
+    /// A call of a row. If it is lent a place, it has been made by the time this returns.
+    fn call_row(&mut self, row: &'static Builtin, bound: &[Bound], clauses: Clauses) -> Expression {
+        let mut copies = Vec::new();
+        let arguments = self.arguments(row, bound, &mut copies);
+        let lends = arguments
+            .iter()
+            .any(|argument| matches!(argument, Argument::Place(_)));
+        let call = Operation::Builtin(row, arguments, clauses).into();
+        match row.returns {
+            Returns::Nothing | Returns::Never => {
+                self.emit(Instruction::Evaluate(call));
+                self.write_copies(copies);
+                if row.returns == Returns::Never {
+                    self.diverge(Terminator::Unreachable);
+                }
+                Expression::int(Outcome::Then as i64)
+            }
+            _ if lends => self.copy_back(call, copies),
+            _ => call,
+        }
+    }
+
+    pub(super) fn builtin_call(
+        &mut self,
+        class: Class,
+        name: &Name,
+        arguments: &[ast::Expression],
+    ) -> Expression {
+        let (row, bound) = match resolve(class, name, &Item::of_arguments(arguments), &self.options)
+        {
+            Ok(found) => found,
+            Err(error) => return self.report(error),
+        };
+        if row.body != Body::Compiler {
+            return folded(self.call_row(row, &bound, Clauses::default()));
+        } else if let ("SUBR", [subroutine, rest @ ..]) = (row.name(), arguments) {
+            return self.subr(subroutine, rest);
+        }
+        let mut operands = self.operands(arguments).into_iter();
+        let mut next = || operands.next().unwrap_or(Expression::int(0));
+        match row.name() {
+            "NOT" => Operation::Not(Box::new(next())).into(),
+            "INT" => Operation::Whole(Box::new(next())).into(),
+            _ => self.arithmetic(Arithmetic::Remainder, next(), next()),
+        }
+    }
+
+    pub(super) fn command(&mut self, command: &ast::Command, span: Span) {
+        let keyword = &command.keyword;
+        let resolved = resolve(
+            Class::Statement,
+            keyword,
+            &Item::of_parts(&command.parts),
+            &self.options,
+        );
+        let outcome = match resolved {
+            Err(error) => self.report(error),
+            Ok((row, bound)) => {
+                let clauses = self.check_clauses(row, command, span);
+                match row.body {
+                    Body::Compiler => self.compiled_statement(keyword, &bound),
+                    _ => self.call_row(row, &bound, clauses),
+                }
+            }
+        };
+        if !outcome.is_constant() || !written_clauses(&command.clauses).is_empty() {
+            self.clauses(outcome, &command.clauses);
+        }
+        if matches!(&*keyword.text, "COMMIT" | "ROLLBACK") {
+            self.leave_transaction(keyword);
+        }
+    }
+
+    fn check_clauses(&mut self, row: &Builtin, command: &ast::Command, span: Span) -> Clauses {
+        let (keyword, mut clauses) = (&command.keyword.text, Clauses::default());
+        for (clause, _) in written_clauses(&command.clauses) {
+            clauses = clauses.with(clause);
+            if !row.clauses.has(clause) {
+                let name = ["ELSE", "THEN", "LOCKED", "ON ERROR"][clause as usize];
+                self.error(span, format!("{keyword} does not take {name}"));
+            }
+        }
+        let branches = clauses.has(Outcome::Then) || clauses.has(Outcome::Else);
+        if row.needs_branch && !branches && !self.has(Opt::ThenOptional) {
+            self.error(span, format!("{keyword} needs THEN or ELSE"));
+        }
+        clauses
+    }
+
+    /// True where the statement would take THEN.
+    pub(super) fn command_as_condition(&mut self, command: &ast::Command) -> Expression {
+        let keyword = &command.keyword;
+        match resolve(
+            Class::Statement,
+            keyword,
+            &Item::of_parts(&command.parts),
+            &self.options,
+        ) {
+            Ok((row, bound)) if row.clauses.has(Outcome::Then) => {
+                let outcome = self.call_row(
+                    row,
+                    &bound,
+                    Clauses::default().with(Outcome::Then).with(Outcome::Else),
+                );
+                Expression::compare(
+                    Relation::Equal,
+                    outcome,
+                    Expression::int(Outcome::Then as i64),
+                )
+            }
+            Ok(_) => self.error(
+                keyword.span,
+                format!("{} cannot be a condition", keyword.text),
+            ),
+            Err(error) => self.report(error),
+        }
+    }
+
+    fn compiled_statement(&mut self, keyword: &Name, bound: &[Bound]) -> Expression {
+        let arguments: Vec<_> = written(bound).collect();
+        match (&*keyword.text, &arguments[..]) {
+            ("INS", [new, element]) => {
+                let new = self.expression(new);
+                self.change_element("insert", element, Some(new));
+            }
+            ("DEL", [element]) => self.change_element("delete", element, None),
+            ("EXIT" | "BREAK", _) => self.leave_loop(keyword, false),
+            ("CONTINUE", _) => self.leave_loop(keyword, true),
+            ("CLEAR", _) => self.clear(),
+            ("NULL", _) => {}
+            (other, _) => unreachable!("{other} is declared as compiled"),
+        }
+        Expression::int(Outcome::Then as i64)
+    }
+
+    fn change_element(&mut self, how: &str, element: &ast::Expression, new: Option<Expression>) {
+        match self.target(element) {
+            Some(Target::Element(base, positions)) => self.change(how, &base, &positions, new),
+            Some(_) => drop(self.error(
+                element.span,
+                "this needs a position in angle brackets, such as `<1>`",
+            )),
+            None => {}
+        }
+    }
+}
+
+/// `CHAR(254)` is how many programs write a mark, so it is worth knowing as a constant.
+fn folded(call: Expression) -> Expression {
+    if let Operation::Builtin(row, arguments, _) = &call.kind
+        && let ("CHAR", [Argument::Value(code)]) = (row.name(), &arguments[..])
+        && let Some(byte @ (0..128 | 248..=255)) = code.as_int()
+    {
+        return Expression::text(&[byte as u8]);
+    }
+    call
+}

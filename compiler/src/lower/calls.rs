@@ -1,0 +1,335 @@
+//! Calls of subroutines, functions and C.
+
+use mvbc_interface::Opt;
+use mvbc_interface::abi::{self, RoutineKind};
+use mvbc_interface::builtin::{self, Class};
+
+use super::ir::{
+    self, Argument, CCall, CType, Callee, Expression, Instruction, Operation, Place, Relation,
+    Terminator, VariableId,
+};
+use super::{Lowerer, parameter_letter};
+use crate::check::scope::Function;
+use crate::source::Span;
+use crate::syntax::ast::{self, ExpressionKind, Name};
+
+fn signature(arguments: &[ast::Expression]) -> Vec<u8> {
+    arguments
+        .iter()
+        .map(|it| parameter_letter(matches!(it.kind, ExpressionKind::Matrix(_))))
+        .collect()
+}
+
+impl Lowerer<'_> {
+    /// `name(arguments)`: an element, a declared function or a built-in one.
+    pub(super) fn apply(&mut self, name: &Name, arguments: &[ast::Expression]) -> Expression {
+        if let Some(array) = self.find_array(name) {
+            if arguments.is_empty() {
+                return self.error(name.span, format!("`{}` needs a subscript", name.text));
+            }
+            self.scope[array].first_read.get_or_insert(name.span);
+            return Operation::Load(Place::Element(array, self.operands(arguments))).into();
+        }
+        match self
+            .scope
+            .functions
+            .get(&*self.scope.key(&name.text))
+            .cloned()
+        {
+            Some(Function::Basic {
+                name: called,
+                parameters,
+            }) => {
+                let declared = parameters.map(|all| {
+                    all.iter()
+                        .map(|it| parameter_letter(it.matrix))
+                        .collect::<Vec<_>>()
+                });
+                if let Some(why) = declared
+                    .and_then(|it| abi::signature_mismatch(&name.text, &it, &signature(arguments)))
+                {
+                    return self.error(name.span, why);
+                }
+                let (result, called) = (
+                    self.temporary(),
+                    Name {
+                        text: called.into(),
+                        span: name.span,
+                    },
+                );
+                self.call(&ast::Callee::Named(called), arguments, Some(result));
+                Operation::Take(result).into()
+            }
+            Some(Function::C {
+                name: called,
+                result,
+                parameters,
+            }) => self.call_c(
+                Callee::Named(called),
+                result,
+                parameters,
+                arguments,
+                name.span,
+            ),
+            None => self.builtin_call(Class::Function, name, arguments),
+        }
+    }
+
+    /// Variables and their elements go by reference, and anything else by value.
+    fn by_reference(&mut self, argument: &ast::Expression) -> Argument {
+        match &argument.kind {
+            ExpressionKind::Matrix(name) => Argument::Place(Place::Variable(self.array(name))),
+            kind => {
+                let is_variable =
+                    matches!(kind, ExpressionKind::Name(_) | ExpressionKind::Apply(..));
+                match self.expression(argument) {
+                    Expression {
+                        kind: Operation::Load(place),
+                        ..
+                    } if is_variable => {
+                        self.scope[place.variable()].written = true;
+                        Argument::Place(place)
+                    }
+                    value => Argument::Value(value),
+                }
+            }
+        }
+    }
+
+    fn call(
+        &mut self,
+        callee: &ast::Callee,
+        arguments: &[ast::Expression],
+        result: Option<VariableId>,
+    ) {
+        let callee = match callee {
+            ast::Callee::Named(Name { text, span }) => {
+                self.calls.push(ir::Call {
+                    name: text.to_string(),
+                    signature: signature(arguments),
+                    span: *span,
+                });
+                Callee::Named(text.to_string())
+            }
+            ast::Callee::Indirect(name) => Callee::Computed(Box::new(self.expression(name))),
+        };
+        let arguments = arguments
+            .iter()
+            .map(|argument| self.by_reference(argument))
+            .collect();
+        let kind = if result.is_some() {
+            RoutineKind::Function
+        } else {
+            RoutineKind::Subroutine
+        };
+        self.emit(Instruction::Call {
+            callee,
+            kind,
+            arguments,
+            result,
+        });
+    }
+
+    pub(super) fn call_statement(
+        &mut self,
+        callee: &ast::Callee,
+        arguments: &[ast::Expression],
+        enter: bool,
+        span: Span,
+    ) {
+        if enter && !self.has(Opt::InfoEnter) {
+            if !arguments.is_empty() {
+                self.error(span, "ENTER passes no arguments; use COMMON");
+            }
+            let name = match callee {
+                ast::Callee::Named(name) => Expression::text(name.text.as_bytes()),
+                ast::Callee::Indirect(name) => self.expression(name),
+            };
+            self.perform("enter", vec![Argument::Value(name)]);
+            return self.diverge(Terminator::Unreachable);
+        }
+        match callee {
+            ast::Callee::Named(name) if self.call_supplied(name, arguments) => {}
+            _ => self.call(callee, arguments, None),
+        }
+    }
+
+    /// A subroutine that comes with the language, if the name is one. `!ADDS` and `-ADDS` are the
+    /// function ADDS, with its result as their first argument.
+    fn call_supplied(&mut self, name: &Name, arguments: &[ast::Expression]) -> bool {
+        let (table, upper) = (builtin::table(), name.text.to_ascii_uppercase());
+        if table
+            .find(Class::Subroutine, &upper)
+            .any(|row| row.applies(&self.options))
+        {
+            self.builtin_call(Class::Subroutine, name, arguments);
+            return true;
+        }
+        let function = upper
+            .strip_prefix(['!', '-'])
+            .filter(|bare| table.find(Class::Function, bare).next().is_some());
+        let (Some(function), [result, rest @ ..]) = (function, arguments) else {
+            return false;
+        };
+        let value = self.builtin_call(
+            Class::Function,
+            &Name {
+                text: function.into(),
+                span: name.span,
+            },
+            rest,
+        );
+        if let Some(target) = self.target(result) {
+            self.store(&target, value);
+        }
+        true
+    }
+
+    /// SUBR: the subroutine's first parameter is the result.
+    pub(super) fn subr(
+        &mut self,
+        name: &ast::Expression,
+        arguments: &[ast::Expression],
+    ) -> Expression {
+        if let ExpressionKind::Text(text) = &name.kind
+            && let [b'!' | b'-', function @ ..] = &**text
+            && let Ok(function) = str::from_utf8(function)
+            && builtin::table()
+                .find(Class::Function, function)
+                .next()
+                .is_some()
+        {
+            return self.builtin_call(
+                Class::Function,
+                &Name {
+                    text: function.into(),
+                    span: name.span,
+                },
+                arguments,
+            );
+        }
+        let callee = Callee::Computed(Box::new(self.expression(name)));
+        let result = self.keep(Expression::text(b""));
+        let mut passed = vec![Argument::Place(Place::Variable(result))];
+        passed.extend(arguments.iter().map(|argument| self.by_reference(argument)));
+        self.emit(Instruction::Call {
+            callee,
+            kind: RoutineKind::Subroutine,
+            arguments: passed,
+            result: None,
+        });
+        Operation::Take(result).into()
+    }
+
+    fn call_c(
+        &mut self,
+        callee: Callee,
+        result: CType,
+        parameters: Vec<CType>,
+        arguments: &[ast::Expression],
+        span: Span,
+    ) -> Expression {
+        if let Callee::Named(name) = &callee
+            && let Some(why) = abi::signature_mismatch(
+                name,
+                &vec![abi::SCALAR_PARAMETER; parameters.len()],
+                &signature(arguments),
+            )
+        {
+            return self.error(span, why);
+        }
+        let argument = |(parameter, argument): (&CType, _)| match parameter {
+            CType::Var => self.by_reference(argument),
+            _ => Argument::Value(self.expression(argument)),
+        };
+        let arguments = parameters.iter().zip(arguments).map(argument).collect();
+        let lends = parameters.contains(&CType::Var);
+        let call = Operation::C(Box::new(CCall {
+            callee,
+            result,
+            parameters,
+            arguments,
+        }))
+        .into();
+        if lends { self.evaluated(call) } else { call }
+    }
+
+    /// CALLC uses a DEFC where there is one, and otherwise passes VARs and takes an INT.
+    pub(super) fn callc(
+        &mut self,
+        callee: &ast::Callee,
+        arguments: &[ast::Expression],
+        span: Span,
+    ) -> Expression {
+        let undeclared = vec![CType::Var; arguments.len()];
+        let name = match callee {
+            ast::Callee::Named(name)
+                if self
+                    .scope
+                    .functions
+                    .contains_key(&*self.scope.key(&name.text)) =>
+            {
+                return self.apply(name, arguments);
+            }
+            ast::Callee::Named(name) => {
+                return self.call_c(
+                    Callee::Named(name.text.to_string()),
+                    CType::Int,
+                    undeclared,
+                    arguments,
+                    span,
+                );
+            }
+            ast::Callee::Indirect(name) => self.expression(name),
+        };
+        let (name, result, after) = (
+            Expression::load(self.keep(name)),
+            self.temporary(),
+            self.new_block(),
+        );
+        let mut declared: Vec<_> = self
+            .scope
+            .functions
+            .values()
+            .filter_map(|function| match function {
+                Function::C {
+                    name,
+                    result,
+                    parameters,
+                } if parameters.len() == arguments.len() => {
+                    Some((name.clone(), *result, parameters.clone()))
+                }
+                _ => None,
+            })
+            .collect();
+        declared.sort_by(|a, b| a.0.cmp(&b.0));
+        for (known, returns, parameters) in declared {
+            let (yes, no) = (self.new_block(), self.new_block());
+            let is_it = Expression::compare(
+                Relation::Equal,
+                name.clone(),
+                Expression::text(known.as_bytes()),
+            );
+            self.end_with(Terminator::Branch(is_it, yes, no), yes);
+            let value = self.call_c(
+                Callee::Computed(Box::new(name.clone())),
+                returns,
+                parameters,
+                arguments,
+                span,
+            );
+            self.emit(Instruction::assign(Place::Variable(result), value));
+            self.end_with(Terminator::Jump(after), no);
+        }
+        let value = self.call_c(
+            Callee::Computed(Box::new(name)),
+            CType::Int,
+            undeclared,
+            arguments,
+            span,
+        );
+        self.emit(Instruction::assign(Place::Variable(result), value));
+        self.fall_into(after);
+        Operation::Take(result).into()
+    }
+}

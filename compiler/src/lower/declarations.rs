@@ -1,0 +1,208 @@
+//! DIM, COMMON, MAT and CLEAR.
+
+use mvbc_interface::Opt;
+use mvbc_interface::abi::MATRIX_LIMIT;
+
+use super::Lowerer;
+use super::ir::{Argument, Expression, Instruction, Place, Storage, Terminator, VariableId};
+use crate::diagnostic::Diagnostic;
+use crate::syntax::ast::{self, Binary, Declared, ExpressionKind, Name};
+
+/// The value of a size that is written with constants alone.
+fn constant_size(size: &ast::Expression) -> Option<i64> {
+    match &size.kind {
+        ExpressionKind::Number(digits) => digits.parse().ok(),
+        ExpressionKind::Parenthesised(inner) => constant_size(inner),
+        ExpressionKind::Binary(Binary::Add, a, b) => {
+            constant_size(a)?.checked_add(constant_size(b)?)
+        }
+        ExpressionKind::Binary(Binary::Multiply, a, b) => {
+            constant_size(a)?.checked_mul(constant_size(b)?)
+        }
+        _ => None,
+    }
+}
+
+impl Lowerer<'_> {
+    /// Finds the local arrays whose size never changes. They exist from the routine's start.
+    pub(super) fn find_fixed_arrays(&mut self) {
+        for at in 0..self.scope.variables.len() {
+            let variable = &self.scope.variables[at];
+            let (Storage::Local, [shape @ [first, ..]]) = (variable.storage, &variable.shapes[..])
+            else {
+                continue;
+            };
+            let Some(sizes) = shape.iter().map(constant_size).collect::<Option<Vec<_>>>() else {
+                continue;
+            };
+            if sizes
+                .iter()
+                .fold(1_i64, |len, &size| len.saturating_mul(size))
+                > MATRIX_LIMIT
+            {
+                self.error(
+                    first.span,
+                    format!("an array cannot have more than {MATRIX_LIMIT} elements"),
+                );
+            }
+            self.fixed.insert(VariableId(at), sizes);
+        }
+    }
+
+    /// Makes the fixed arrays, and those in COMMON, that the routine uses.
+    pub(super) fn make_arrays(&mut self) {
+        for id in (0..self.scope.variables.len()).map(VariableId) {
+            let variable = &self.scope[id];
+            if !variable.written && variable.first_read.is_none() {
+                continue;
+            } else if self.fixed.contains_key(&id) {
+                self.emit(Instruction::Allocate(id));
+            } else if let (Storage::Common { .. }, Some(shape @ [_, ..])) =
+                (variable.storage, variable.shapes.first().copied())
+                && let Some(sizes) = shape
+                    .iter()
+                    .map(|it| constant_size(it).map(Expression::int))
+                    .collect()
+            {
+                self.perform(
+                    "dimension_common",
+                    vec![Argument::Place(Place::Variable(id)), Argument::List(sizes)],
+                );
+            }
+        }
+    }
+
+    pub(super) fn dim(&mut self, arrays: &[Declared]) {
+        for Declared { name, dimensions } in arrays {
+            let id = self.scope.variable(&name.text);
+            self.scope[id].reached = true;
+            let Some(sizes @ [_, ..]) = dimensions.as_deref() else {
+                self.error(name.span, format!("`{}` needs a size", name.text));
+                continue;
+            };
+            let is_parameter = matches!(self.scope[id].storage, Storage::Parameter(_));
+            if !is_parameter && !self.fixed.contains_key(&id) {
+                let sizes = self.operands(sizes);
+                self.perform(
+                    "dimension",
+                    vec![Argument::Place(Place::Variable(id)), Argument::List(sizes)],
+                );
+            }
+        }
+    }
+
+    pub(super) fn common(&mut self, members: &[Declared]) {
+        for Declared { name, dimensions } in members {
+            let id = self.scope.variable(&name.text);
+            if self.scope[id].written || self.scope[id].first_read.is_some() {
+                self.error(
+                    name.span,
+                    format!("`{}` is used before this COMMON declares it", name.text),
+                );
+            }
+            self.scope[id].reached = true;
+            if let Some(sizes) = dimensions
+                .as_ref()
+                .filter(|sizes| sizes.iter().any(|it| constant_size(it).is_none()))
+            {
+                let sizes = self.operands(sizes);
+                self.perform(
+                    "dimension_common",
+                    vec![Argument::Place(Place::Variable(id)), Argument::List(sizes)],
+                );
+            }
+        }
+    }
+
+    /// The dimensioned array of this name, if there is one.
+    pub(super) fn find_array(&mut self, name: &Name) -> Option<VariableId> {
+        let id = self
+            .scope
+            .find(&name.text)
+            .filter(|&id| self.scope[id].is_array)?;
+        if let (false, true, Some(declared)) = (
+            self.scope[id].reached,
+            self.has(Opt::StaticDim),
+            self.scope[id].declared_at,
+        ) {
+            let error = Diagnostic::error(
+                name.span,
+                format!("`{}` is used before it is dimensioned", name.text),
+            );
+            self.report(error.also(declared, "dimensioned here"));
+            self.scope[id].reached = true;
+        }
+        Some(id)
+    }
+
+    /// A whole array, which may be read and changed.
+    pub(super) fn array(&mut self, name: &Name) -> VariableId {
+        let id = self.find_array(name).unwrap_or_else(|| {
+            let arrays = self
+                .scope
+                .variables
+                .iter()
+                .filter(|it| it.is_array)
+                .map(|it| it.name.as_str());
+            let error = Diagnostic::error(
+                name.span,
+                format!("`{}` is not a dimensioned array", name.text),
+            );
+            self.report(error.suggest(&name.text, arrays));
+            self.scope.variable(&name.text)
+        });
+        self.scope[id].written = true;
+        id
+    }
+
+    pub(super) fn mat_assign(&mut self, target: &Name, value: &ast::Expression) {
+        let target = self.array(target);
+        if let ExpressionKind::Matrix(source) = &value.kind {
+            let arrays =
+                [target, self.array(source)].map(|id| Argument::Place(Place::Variable(id)));
+            self.perform("copy_matrix", arrays.into());
+        } else {
+            let value = self.expression(value);
+            self.emit(Instruction::Fill(target, value));
+        }
+    }
+
+    /// CLEAR, of the variables that have been named so far and of all that are named later.
+    pub(super) fn clear(&mut self) {
+        let (target, next) = (self.label_block(CLEAR_LABEL), self.new_block());
+        self.end_with(
+            Terminator::Gosub {
+                target,
+                label: "CLEAR".into(),
+                next,
+            },
+            next,
+        );
+    }
+
+    /// Writes the paragraph that CLEAR calls, now that every variable is known.
+    pub(super) fn finish_clear(&mut self) {
+        let Some(&block) = self.labels.get(CLEAR_LABEL) else {
+            return;
+        };
+        self.start(block);
+        for id in (0..self.scope.variables.len()).map(VariableId) {
+            let variable = &mut self.scope[id];
+            if variable.storage != Storage::Local || variable.name.is_empty() {
+                continue;
+            }
+            variable.written = true;
+            match (variable.is_array, self.fixed.contains_key(&id)) {
+                (false, _) => {
+                    self.emit(Instruction::assign(Place::Variable(id), Expression::int(0)))
+                }
+                (true, true) => self.emit(Instruction::Fill(id, Expression::int(0))),
+                (true, false) => self.perform("clear", vec![Argument::Place(Place::Variable(id))]),
+            }
+        }
+        self.terminate(Terminator::Return);
+    }
+}
+
+/// No label in a program has a blank in it.
+const CLEAR_LABEL: &str = "clear variables";

@@ -1,0 +1,150 @@
+//! Visits every part of a block.
+
+use super::{
+    Argument, Block, Callee, Expression, Instruction, Operation, Place, Terminator, VariableId,
+};
+
+/// One thing that a block does.
+#[derive(Clone, Copy)]
+pub enum Use<'a> {
+    /// It evaluates this; the operands are visited too.
+    Expression(&'a Expression),
+    Read(&'a Place),
+    /// It stores a value whose type is known.
+    Write(VariableId, Option<&'a [Expression]>),
+    /// It hands out the address of a variable or of one of its elements.
+    Lend(VariableId),
+    Call(&'a Callee),
+}
+
+type Visitor<'v, 'a> = &'v mut dyn FnMut(Use<'a>);
+
+impl Block {
+    pub fn walk<'a>(&'a self, visit: Visitor<'_, 'a>) {
+        for (instruction, _) in &self.instructions {
+            instruction.walk(visit);
+        }
+        match &self.terminator {
+            Terminator::Branch(value, ..) | Terminator::Switch(value, ..) => value.walk(visit),
+            Terminator::Try { message, .. } => visit(Use::Lend(*message)),
+            _ => {}
+        }
+    }
+
+    /// Roughly how much code it makes.
+    pub fn size(&self) -> usize {
+        let mut size = 1;
+        self.walk(&mut |used| size += usize::from(!matches!(used, Use::Read(_))));
+        size
+    }
+}
+
+impl Instruction {
+    fn walk<'a>(&'a self, visit: Visitor<'_, 'a>) {
+        match self {
+            Self::Assign { place, value, .. } => {
+                value.walk(visit);
+                walk_all(place.subscripts().unwrap_or_default(), visit);
+                visit(Use::Write(place.variable(), place.subscripts()));
+            }
+            Self::Append(place, operands) => {
+                walk_all(operands, visit);
+                lend(place, visit);
+            }
+            Self::Evaluate(value) => value.walk(visit),
+            Self::Call {
+                callee,
+                arguments,
+                result,
+                ..
+            } => {
+                visit(Use::Call(callee));
+                walk_call(callee, arguments, visit);
+                result.iter().for_each(|id| visit(Use::Lend(*id)));
+            }
+            Self::Allocate(_) => {}
+            Self::Fill(array, value) => {
+                value.walk(visit);
+                visit(Use::Write(*array, None));
+            }
+        }
+    }
+}
+
+impl Place {
+    pub fn subscripts(&self) -> Option<&[Expression]> {
+        match self {
+            Self::Variable(_) => None,
+            Self::Element(_, subscripts) => Some(subscripts),
+        }
+    }
+}
+
+impl Expression {
+    pub fn walk<'a>(&'a self, visit: Visitor<'_, 'a>) {
+        visit(Use::Expression(self));
+        match &self.kind {
+            Operation::Int(_) | Operation::Float(_) | Operation::Text(_) | Operation::Null => {}
+            Operation::Take(id) => visit(Use::Write(*id, None)),
+            Operation::Load(place) => {
+                walk_all(place.subscripts().unwrap_or_default(), visit);
+                visit(Use::Read(place));
+            }
+            Operation::Arithmetic(_, pair)
+            | Operation::Compare(_, pair)
+            | Operation::And(pair)
+            | Operation::Or(pair) => {
+                walk_all(&**pair, visit);
+            }
+            Operation::Whole(inner) | Operation::Number(inner) | Operation::Not(inner) => {
+                inner.walk(visit)
+            }
+            Operation::Concat(operands) => walk_all(operands, visit),
+            Operation::Builtin(_, arguments, _) => walk_arguments(arguments, visit),
+            Operation::C(call) => walk_call(&call.callee, &call.arguments, visit),
+        }
+    }
+
+    /// Whether evaluating it twice is the same as once, apart from warnings.
+    pub fn is_repeatable(&self) -> bool {
+        let mut repeatable = true;
+        self.walk(&mut |used| {
+            if let Use::Expression(Expression { kind, .. }) = used {
+                repeatable &= match kind {
+                    Operation::Builtin(builtin, ..) => builtin.pure,
+                    other => !matches!(other, Operation::C(_) | Operation::Take(_)),
+                };
+            }
+        });
+        repeatable
+    }
+}
+
+fn walk_all<'a>(expressions: &'a [Expression], visit: Visitor<'_, 'a>) {
+    expressions
+        .iter()
+        .for_each(|expression| expression.walk(visit));
+}
+
+fn lend<'a>(place: &'a Place, visit: Visitor<'_, 'a>) {
+    walk_all(place.subscripts().unwrap_or_default(), visit);
+    visit(Use::Lend(place.variable()));
+}
+
+fn walk_call<'a>(callee: &'a Callee, arguments: &'a [Argument], visit: Visitor<'_, 'a>) {
+    if let Callee::Computed(name) = callee {
+        name.walk(visit);
+    }
+    walk_arguments(arguments, visit);
+}
+
+fn walk_arguments<'a>(arguments: &'a [Argument], visit: Visitor<'_, 'a>) {
+    for argument in arguments {
+        match argument {
+            Argument::Absent => {}
+            Argument::Value(value) => value.walk(visit),
+            Argument::Place(place) => lend(place, visit),
+            Argument::List(values) => walk_all(values, visit),
+        }
+    }
+}
