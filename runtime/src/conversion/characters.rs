@@ -3,7 +3,7 @@
 use super::radix;
 use super::reader::Reader;
 use crate::context::option;
-use crate::value::check_length;
+use crate::text::{convert, replace};
 use crate::{Opt, Value, mark};
 
 pub enum CharacterCode {
@@ -59,8 +59,8 @@ impl CharacterCode {
     pub fn apply(&self, value: &Value) -> Value {
         let text = &*value.text();
         match self {
-            Self::Upper => collect(text, |byte| Some(byte.to_ascii_uppercase())),
-            Self::Lower => collect(text, |byte| Some(byte.to_ascii_lowercase())),
+            Self::Upper => convert::upper_case(value),
+            Self::Lower => convert::lower_case(value),
             Self::Title => {
                 let mut starts_word = true;
                 collect(text, |byte| {
@@ -72,7 +72,7 @@ impl CharacterCode {
                 })
             }
             Self::Keep(test, wanted) => collect(text, |it| (test(&it) == *wanted).then_some(it)),
-            Self::Change(old, new) => change(text, old, new).into(),
+            Self::Change(old, new) => replace::changed(value, old, new, 0, 1),
             Self::Show { marker, with_code } => show(text, *marker, *with_code).into(),
             Self::Restore(marker) => restore(text, *marker).into(),
         }
@@ -95,23 +95,15 @@ fn collect(text: &[u8], each: impl FnMut(u8) -> Option<u8>) -> Value {
     long.into()
 }
 
-fn change(text: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
-    let (mut changed, mut done) = (Vec::new(), 0);
-    for at in memchr::memmem::find_iter(text, old).take_while(|_| !old.is_empty()) {
-        check_length(changed.len() + new.len());
-        changed.extend_from_slice(&text[done..at]);
-        changed.extend_from_slice(new);
-        done = at + old.len();
-    }
-    changed.extend_from_slice(&text[done..]);
-    changed
+pub fn is_printable(byte: &u8) -> bool {
+    (b' '..=b'~').contains(byte)
 }
 
 fn show(text: &[u8], marker: u8, with_code: bool) -> Vec<u8> {
     let keeps_marks = option(Opt::McpTilde);
     let mut shown = Vec::with_capacity(text.len());
     for &byte in text {
-        if (b' '..=b'~').contains(&byte) || keeps_marks && byte >= mark::TEXT {
+        if is_printable(&byte) || keeps_marks && byte >= mark::TEXT {
             shown.push(byte);
         } else {
             shown.push(marker);

@@ -13,7 +13,7 @@ use super::timestamp::TimestampCode;
 use super::translation::Translation;
 use super::{BAD_DATA, CONVERTED, REPAIRED, exits, exponent};
 use crate::context::{option, set_status, status};
-use crate::{Opt, Value, mark};
+use crate::{Opt, Value, mark, text};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Direction {
@@ -34,6 +34,7 @@ pub enum Code {
     Metric(usize),
     Radix(RadixCode),
     Selection(Selection),
+    Soundex,
     Translation(Translation),
     Formula(Formula),
     Concatenation(Concatenation),
@@ -82,7 +83,7 @@ impl Code {
             b"DT" => Self::Timestamp(TimestampCode::iso()?.into()),
             b"TI" => Self::Time(TimeCode::parse(Reader(b""))?),
             b"QX" => Self::Exponential(Layout::parse(Reader(b"R"), false)?),
-            b"S" | [b'P', ..] => return None,
+            b"S" => Self::Soundex,
             // A file name, which may hold anything but the separator of folders.
             b"F" => Self::Characters(CharacterCode::Change(b"/".into(), b"_".into())),
             [b'D', ..] => Self::Date(DateCode::parse(after(1))?),
@@ -171,6 +172,7 @@ impl Code {
             Self::Metric(width) => exponent::metric(value, *width),
             Self::Radix(code) if is_output => (code.output)(&value.text()),
             Self::Radix(code) => (code.input)(&value.text()),
+            Self::Soundex => Some(text::codes::soundex(&value.text())),
             Self::Translation(translation) => Some(translation.apply(value, direction)),
             Self::Concatenation(concatenation) => Some(concatenation.apply(value)),
         };

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::calendar::SECONDS_PER_DAY;
+use super::characters::is_printable;
 use super::code::Direction;
 use super::{BAD_CODE, BAD_DATA, CONVERTED, time, timestamp};
 use crate::context::{self, set_status};
@@ -71,7 +72,7 @@ pub fn run(number: u16, argument: &[u8], value: &Value, direction: Direction) ->
         }
         (0x01A9, _) => Some(keep(&|&byte| byte != b' ').into()),
         (0x21A9 | 0x12DF, _) => Some(keep(&u8::is_ascii).into()),
-        (0x02E7, _) => Some(keep(&|byte| (b' '..=b'~').contains(byte)).into()),
+        (0x02E7, _) => Some(keep(&is_printable).into()),
         (0x31A9, &[_, old, new]) => {
             let exchange = |&byte| if byte == old { new } else { byte };
             Some(text.iter().map(exchange).collect::<Vec<_>>().into())

@@ -2,10 +2,11 @@
 
 use std::ops::RangeInclusive;
 
+use super::characters::is_printable;
 use super::hooks;
 use super::reader::Reader;
 use crate::context::option;
-use crate::{Opt, Value, number, scan};
+use crate::{Opt, Value, number, scan, text};
 
 pub enum Selection {
     Groups {
@@ -22,7 +23,7 @@ pub enum Selection {
     Ranges(Vec<[Value; 2]>),
     /// Text passes when whether it matches any of them is as `wanted`.
     Patterns {
-        patterns: Vec<Vec<u8>>,
+        patterns: Vec<Pattern>,
         wanted: bool,
     },
 }
@@ -56,7 +57,7 @@ impl Selection {
             })?),
             b'P' => Self::Patterns {
                 wanted: !code.eat(b'#'),
-                patterns: alternatives(&mut code, pattern)?,
+                patterns: alternatives(&mut code, Pattern::read)?,
             },
             _ => return None,
         };
@@ -82,7 +83,7 @@ impl Selection {
                     })
             }
             Self::Patterns { patterns, wanted } => {
-                *wanted == (patterns.iter()).any(|pattern| pattern == text)
+                *wanted == patterns.iter().any(|pattern| pattern.matches(value))
             }
         };
         if passes { value.clone() } else { Value::EMPTY }
@@ -102,17 +103,46 @@ fn bound(code: &mut Reader) -> Option<Value> {
     number::parse(numeral).map(|_| numeral.into())
 }
 
-/// A pattern in parentheses, whose quoted literals may hold parentheses too.
-fn pattern(code: &mut Reader) -> Option<Vec<u8>> {
-    code.expect(b'(')?;
-    let (start, mut depth) = (code.0, 1_usize);
-    while depth > 0 {
-        if code.quoted().is_none() {
-            let byte = code.byte()?;
-            depth = depth + usize::from(byte == b'(') - usize::from(byte == b')');
+/// A pattern of MATCHES, which may also have `nP` for printable characters.
+pub struct Pattern {
+    pattern: Value,
+    /// `nP` is matched as `nX`, in text that is all printable.
+    only_printable: bool,
+}
+
+impl Pattern {
+    /// Reads it from between parentheses, which its quoted literals may hold too.
+    fn read(code: &mut Reader) -> Option<Self> {
+        code.expect(b'(')?;
+        let (mut pattern, mut only_printable, mut depth) = (Vec::new(), false, 0_usize);
+        loop {
+            let before = code.0;
+            if code.quoted().is_some() {
+                pattern.extend_from_slice(&before[..before.len() - code.0.len()]);
+                continue;
+            }
+            let mut byte = code.byte()?;
+            match byte {
+                b')' if depth == 0 => break,
+                b')' => depth -= 1,
+                b'(' => depth += 1,
+                b'P' if pattern.last().is_some_and(u8::is_ascii_digit) => {
+                    (byte, only_printable) = (b'X', true);
+                }
+                _ => {}
+            }
+            pattern.push(byte);
         }
+        Some(Self {
+            pattern: pattern.into(),
+            only_printable,
+        })
     }
-    Some(start[..start.len() - code.0.len() - 1].to_vec())
+
+    fn matches(&self, value: &Value) -> bool {
+        (!self.only_printable || value.text().iter().all(is_printable))
+            && text::pattern::matches(value, &self.pattern)
+    }
 }
 
 fn groups(text: &[u8], delimiter: u8, skip: usize, count: usize) -> &[u8] {
