@@ -1,8 +1,11 @@
 //! How a number is punctuated: its point, thousands, currency and sign. Codes and masks share it.
 
-use super::builder::Builder;
+use mvbc_interface::abi::SHORT_LIMIT;
+
+use super::builder::{Builder, digits};
 use super::decimal::{Decimal, Rounded, Units, short_numeral};
 use super::reader::Reader;
+use super::shortcut::PlainAmount;
 use crate::context::option;
 use crate::{Opt, Value};
 
@@ -189,39 +192,36 @@ impl Style {
         out.finish()
     }
 
-    /// The digits with their separators, where they are sure to fit in a value.
-    #[inline]
     fn few_digits(&self, number: &Rounded, decimals: usize) -> Option<Value> {
-        let (&Units::Few(mut units @ ..100_000_000_000), ..=9, (point, 1), (thousands, 1), false) = (
+        let (&Units::Few(units), &[point], &[thousands], false) = (
             &number.units,
-            decimals,
-            self.point.as_short()?,
-            self.thousands.as_short()?,
-            self.bare_negative,
+            self.point.as_bytes()?,
+            self.thousands.as_bytes()?,
+            self.bare_negative && number.negative,
         ) else {
             return None;
         };
-        let (mut text, mut len) = (0_u128, 0);
-        let mut prepend = |byte: u8| (text, len) = (text << 8 | u128::from(byte), len + 1);
-        for _ in 0..decimals {
-            prepend(b'0' + (units % 10) as u8);
-            units /= 10;
-        }
-        if decimals > 0 {
-            prepend(point as u8);
-        }
-        let mut until_separator = if self.grouped { 3 } else { u32::MAX };
-        loop {
-            prepend(b'0' + (units % 10) as u8);
-            (units, until_separator) = (units / 10, until_separator - 1);
-            if units == 0 {
-                return Some(Value::short(text, len));
-            }
-            if until_separator == 0 {
-                prepend(thousands as u8);
-                until_separator = 3;
-            }
-        }
+        let (text, len) = punctuated(units, decimals, point, self.grouped.then_some(thousands))?;
+        Some(Value::short(text, len))
+    }
+
+    /// Whether it has nothing but a point, perhaps commas, and a leading minus.
+    pub fn is_plain(&self) -> bool {
+        self.signs == MINUS
+            && !(self.truncate || self.zero_is_empty || self.bare_negative)
+            && self.background.is_none()
+            && (self.currency.is_empty() && self.suffix.is_empty())
+            && (*self.point.text() == *b"." && *self.thousands.text() == *b",")
+    }
+
+    /// What `output` does with this scale, if it is plain.
+    pub fn plain(&self, scale: u8) -> Option<PlainAmount> {
+        let decimals = self.decimals.filter(|_| self.is_plain())?;
+        Some(PlainAmount {
+            decimals,
+            shift: decimals as i8 - scale as i8,
+            grouped: self.grouped,
+        })
     }
 
     #[inline(never)]
@@ -303,6 +303,53 @@ impl Style {
         (text.is_done() && !digits.is_empty() && signs <= 1)
             .then(|| Decimal::new(negative, digits, -(fraction.len() as i64)))
     }
+}
+
+/// The digits of `units` with their separators, as short text that has room left for a sign.
+#[inline(always)]
+pub fn punctuated(
+    units: u64,
+    decimals: usize,
+    point: u8,
+    thousands: Option<u8>,
+) -> Option<(u128, usize)> {
+    if units >= 100_000_000_000 {
+        return None;
+    }
+    let point = u64::from(point);
+    let (mut whole, fraction) = match decimals {
+        0 => (units, 0),
+        1 => (units / 10, digits::<1>((units % 10) as u32)),
+        2 => (units / 100, digits::<2>((units % 100) as u32)),
+        3 => (units / 1000, digits::<3>((units % 1000) as u32)),
+        4 => {
+            let part = (units % 10_000) as u32;
+            (
+                units / 10_000,
+                digits::<2>(part / 100) | digits::<2>(part % 100) << 16,
+            )
+        }
+        _ => return None,
+    };
+    let (mut text, mut len) = match decimals {
+        0 => (0, 0),
+        _ => (u128::from(point | fraction << 8), decimals + 1),
+    };
+    while whole >= 1000 {
+        let group = u128::from(digits::<3>((whole % 1000) as u32));
+        (text, len) = match thousands {
+            Some(thousands) => (text << 32 | group << 8 | u128::from(thousands), len + 4),
+            None => (text << 24 | group, len + 3),
+        };
+        whole /= 1000;
+    }
+    let zeros = usize::from(whole < 100) + usize::from(whole < 10);
+    let first = digits::<3>(whole as u32) >> (8 * zeros);
+    (text, len) = (
+        text << (24 - 8 * zeros) | u128::from(first),
+        len + 3 - zeros,
+    );
+    (len < SHORT_LIMIT).then_some((text, len))
 }
 
 fn own_decimals(value: &Value) -> usize {

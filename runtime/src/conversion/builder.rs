@@ -13,11 +13,21 @@ pub struct Builder {
     long: Vec<u8>,
 }
 
-/// A number below 100 as two digits, in little-endian order.
-#[inline]
-pub fn pair(number: u32) -> u64 {
-    let tens = (number * 103) >> 10;
-    u64::from(0x3030 | tens | (number - tens * 10) << 8)
+/// The three digits of each number below 1000, in little-endian order.
+static TRIPLES: [u32; 1024] = {
+    let (mut triples, mut number) = ([0; 1024], 0);
+    while number < 1000 {
+        triples[number as usize] =
+            0x30_3030 | (number / 100) | (number / 10 % 10) << 8 | (number % 10) << 16;
+        number += 1;
+    }
+    triples
+};
+
+/// The last `N` of the three digits of a number below 1000, in little-endian order.
+#[inline(always)]
+pub fn digits<const N: u32>(number: u32) -> u64 {
+    (TRIPLES[number as usize % 1024] >> (24 - 8 * N)).into()
 }
 
 impl Builder {
@@ -65,8 +75,11 @@ impl Builder {
     #[inline]
     pub fn number(&mut self, number: u32, width: usize) {
         match (number, width) {
-            (..100, 2) => self.word(pair(number).into(), 2),
-            (..10_000, 4) => self.word((pair(number / 100) | pair(number % 100) << 16).into(), 4),
+            (..100, 2) => self.word(digits::<2>(number).into(), 2),
+            (..10_000, 4) => self.word(
+                (digits::<2>(number / 100) | digits::<2>(number % 100) << 16).into(),
+                4,
+            ),
             _ => {
                 let digits = number::spell_int(number.into());
                 self.repeat(b'0', width.saturating_sub(digits.text().len()));

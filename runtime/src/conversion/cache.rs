@@ -4,8 +4,10 @@ use std::collections::HashMap;
 use std::ptr;
 use std::rc::Rc;
 
+use mvbc_interface::abi::tag;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::day_first;
 use crate::Value;
 use crate::context::{self, Routine};
 use crate::global::Global;
@@ -57,11 +59,70 @@ impl<T> Cache<T> {
     }
 }
 
+/// The shortcuts of the codes that were used last, each in the slot that its bytes give.
+pub struct Shortcuts<S>([Global<Slot<S>>; SLOTS]);
+
+const SLOTS: usize = 256;
+
+#[derive(Clone, Copy)]
+struct Slot<S> {
+    code: u128,
+    /// The address of the routine, with the order of dates in its lowest bit.
+    setting: usize,
+    shortcut: S,
+}
+
+/// What stands for there being no shortcut.
+pub trait Shortcut: Copy {
+    const NONE: Self;
+}
+
+impl<S: Shortcut> Shortcuts<S> {
+    pub const fn new() -> Self {
+        Self(
+            [const {
+                Global::new(Slot {
+                    code: 0,
+                    setting: 0,
+                    shortcut: S::NONE,
+                })
+            }; SLOTS],
+        )
+    }
+
+    /// The slot of a short code, and what it holds if it is up to date.
+    #[inline(always)]
+    fn locate(code: &Value) -> Option<(usize, ShortKey)> {
+        let (bytes, routine) = short_key(code)?;
+        let at = (bytes as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2());
+        Some((at as usize, (bytes, routine | usize::from(day_first()))))
+    }
+
+    #[inline(always)]
+    pub fn get(&self, code: &Value) -> Option<S> {
+        let (at, key) = Self::locate(code)?;
+        let slot = self.0[at].get();
+        ((slot.code, slot.setting) == key).then_some(slot.shortcut)
+    }
+
+    pub fn learn(&self, code: &Value, shortcut: impl FnOnce() -> S) {
+        if self.get(code).is_none()
+            && let Some((at, (code, setting))) = Self::locate(code)
+        {
+            self.0[at].set(Slot {
+                code,
+                setting,
+                shortcut: shortcut(),
+            });
+        }
+    }
+}
+
 #[inline]
 fn short_key(text: &Value) -> Option<ShortKey> {
     let (bytes, len) = text.as_short()?;
     Some((
-        bytes << 8 | len as u128,
+        bytes << 8 | u128::from(tag::SHORT + len as u8),
         ptr::from_ref(context::routine()).addr(),
     ))
 }

@@ -76,7 +76,7 @@ impl Date {
     }
 
     /// A day past the end of the month counts on into the next.
-    #[inline]
+    #[inline(always)]
     pub fn day_number(self) -> i64 {
         let is_early = u64::from(self.month <= 2);
         // Four centuries are added and taken off again, so that the year 0 needs no sign.

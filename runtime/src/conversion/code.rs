@@ -8,6 +8,7 @@ use super::money::MoneyCode;
 use super::radix::RadixCode;
 use super::reader::Reader;
 use super::selection::Selection;
+use super::shortcut::{Parser, Writer};
 use super::time::{self, TimeCode};
 use super::timestamp::TimestampCode;
 use super::translation::Translation;
@@ -21,7 +22,6 @@ pub enum Direction {
     Output,
 }
 
-#[repr(u8)]
 pub enum Code {
     Date(DateCode),
     Time(TimeCode),
@@ -129,29 +129,37 @@ impl Code {
         }
     }
 
+    pub fn writer(&self) -> Writer {
+        match self {
+            Self::Date(date) => date.writer(),
+            Self::Time(time) => time.writer(),
+            Self::Money(money) => money.writer().unwrap_or(Writer::None),
+            _ => Writer::None,
+        }
+    }
+
+    pub fn parser(&self) -> Parser {
+        match self {
+            Self::Date(date) => date.parser(),
+            Self::Time(_) => Parser::Time,
+            Self::Money(money) => money.parser(),
+            _ => Parser::None,
+        }
+    }
+
     /// It sets STATUS() only when something is wrong.
-    #[inline(always)]
     pub fn apply(&self, value: &Value, direction: Direction) -> Value {
         if value.is_null() {
             return self.apply_to_null(direction);
         }
-        let converted = match (self, direction) {
-            (Self::Date(date), Direction::Output) => date.output(value),
-            (Self::Date(date), Direction::Input) => date.input(value),
-            (Self::Time(time), Direction::Output) => time.output(value),
-            (Self::Time(_), Direction::Input) => time::seconds(&value.text()).map(Value::int),
-            (Self::Money(money), Direction::Output) => return money.output(value),
-            (Self::Money(money), Direction::Input) => return money.input(value),
-            _ => return self.apply_other(value, direction),
-        };
-        converted.unwrap_or_else(|| refuse(value, direction))
-    }
-
-    #[inline(never)]
-    fn apply_other(&self, value: &Value, direction: Direction) -> Value {
         let is_output = direction == Direction::Output;
         let converted = match self {
-            Self::Date(_) | Self::Time(_) | Self::Money(_) => Some(self.apply(value, direction)),
+            Self::Date(date) if is_output => date.output(value),
+            Self::Date(date) => date.input(value),
+            Self::Time(time) if is_output => time.output(value),
+            Self::Time(_) => time::seconds(&value.text()).map(Value::int),
+            Self::Money(money) if is_output => return money.output(value),
+            Self::Money(money) => return money.input(value),
             Self::Characters(code) => Some(code.apply(value)),
             Self::Selection(selection) => Some(selection.apply(value)),
             Self::Formula(formula) => Some(formula.apply(value)),

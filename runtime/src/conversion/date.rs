@@ -3,6 +3,7 @@
 use super::builder::Builder;
 use super::calendar::{self, Date, MONTHS, WEEKDAYS};
 use super::reader::Reader;
+use super::shortcut::{DateTemplate, Parser, Writer};
 use super::{date_input, radix, timestamp};
 use crate::context::option;
 use crate::{Opt, Value, number, scan};
@@ -43,6 +44,16 @@ pub enum Order {
     MonthFirst,
     DayFirst,
     YearFirst,
+}
+
+impl Order {
+    /// The order of the process, or with `swapped` its opposite.
+    pub fn usual(swapped: bool) -> Self {
+        match calendar::day_first() != swapped {
+            true => Self::DayFirst,
+            false => Self::MonthFirst,
+        }
+    }
 }
 
 pub struct DateCode {
@@ -128,13 +139,31 @@ impl DateCode {
         Some(out.finish())
     }
 
-    #[inline]
     pub fn input(&self, value: &Value) -> Option<Value> {
-        let usual = match calendar::day_first() != self.swapped {
-            true => Order::DayFirst,
-            false => Order::MonthFirst,
-        };
+        let usual = Order::usual(self.swapped);
         date_input::day_number(self.group_of(&value.text()), self.order, usual).map(Value::int)
+    }
+
+    pub fn parser(&self) -> Parser {
+        match self.group {
+            None => Parser::Date(self.order.unwrap_or(Order::usual(self.swapped))),
+            Some(_) => Parser::None,
+        }
+    }
+
+    pub fn writer(&self) -> Writer {
+        match &*self.layouts[usize::from(calendar::day_first())] {
+            _ if self.group.is_some() || self.mixed_case => Writer::None,
+            [
+                Part {
+                    field: Field::Year,
+                    width: 4,
+                    after,
+                    ..
+                },
+            ] if after.is_empty() => Writer::Year,
+            parts => template(parts).map_or(Writer::None, Writer::Date),
+        }
     }
 
     #[inline]
@@ -146,6 +175,30 @@ impl DateCode {
             None => text,
         }
     }
+}
+
+/// There is one for a day, a month and a year that each have a fixed length.
+fn template(parts: &[Part]) -> Option<DateTemplate> {
+    let (mut template, mut len) = (DateTemplate::default(), 0);
+    let (mut day, mut month, mut year) = (None, None, None);
+    for part in parts {
+        let bit = match (part.field, part.width) {
+            _ if part.no_zeros || len > 8 => return None,
+            (Field::Day, 2) => &mut day,
+            (Field::Month, 2) | (Field::MonthName, 3) => &mut month,
+            (Field::Year, 2 | 4) => &mut year,
+            _ => return None,
+        };
+        bit.replace(8 * len as u8).is_none().then_some(())?;
+        template.names_month |= part.field == Field::MonthName;
+        template.has_century |= part.width == 4;
+        let (start, after) = (len + part.width, part.after.text());
+        len = start + after.len();
+        (template.separators[..15].get_mut(start..len)?).copy_from_slice(&after);
+    }
+    (template.day, template.month, template.year) = (day?, month?, year?);
+    template.len = len as u8;
+    Some(template)
 }
 
 fn spelt_order(parts: &[(Field, usize)]) -> Option<Order> {

@@ -10,6 +10,12 @@ use crate::context::{option, set_status};
 /// A year of two digits below this is in the 2000s, and otherwise in the 1900s.
 const CENTURY_PIVOT: u32 = 30;
 
+/// The year that two digits stand for.
+#[inline]
+pub fn full_year(year: u32) -> u32 {
+    year + if year < CENTURY_PIVOT { 2000 } else { 1900 }
+}
+
 /// A run of digits.
 #[derive(Clone, Copy, Default)]
 struct Figure {
@@ -20,10 +26,9 @@ struct Figure {
 impl Figure {
     #[inline]
     fn year(self) -> u32 {
-        match self.value {
-            year if self.digits > 2 => year,
-            year if year < CENTURY_PIVOT => year + 2000,
-            year => year + 1900,
+        match self.digits {
+            ..=2 => full_year(self.value),
+            _ => self.value,
         }
     }
 

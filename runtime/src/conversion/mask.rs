@@ -4,8 +4,9 @@ use super::amount::Style;
 use super::builder::Builder;
 use super::code::{Code, Direction};
 use super::exponent::Exponential;
-use super::picture::{Picture, pad};
+use super::picture::{Field, Picture};
 use super::reader::Reader;
+use super::shortcut::Writer;
 use super::{BAD_CODE, BAD_DATA};
 use crate::context::{option, precision, set_status};
 use crate::{Opt, Value, mark};
@@ -55,6 +56,14 @@ impl Mask {
             Some(layout) => Self::Layout(layout),
             None if is_allowed => Self::Code(Code::parse(mask)),
             None => Self::Invalid,
+        }
+    }
+
+    pub fn writer(&self) -> Writer {
+        match self {
+            Self::Layout(layout) => layout.writer().unwrap_or(Writer::None),
+            Self::Code(code) => code.writer(),
+            Self::Invalid => Writer::None,
         }
     }
 
@@ -111,9 +120,9 @@ impl Layout {
             return Some(layout);
         }
         match Picture::parse(mask.0, fill) {
-            Some(picture) => match picture.as_field() {
+            Some(picture) => match picture.as_field(false) {
                 Some(field) if layout.justify == Justify::Words && width == 0 => {
-                    (layout.width, layout.fill) = field;
+                    (layout.width, layout.fill) = (field.width as usize, field.fill);
                 }
                 _ => layout.picture = Some(picture),
             },
@@ -147,15 +156,40 @@ impl Layout {
         }
     }
 
+    fn field(&self) -> Field {
+        Field {
+            width: self.width as u32,
+            fill: self.fill,
+            right: self.justify == Justify::Right,
+        }
+    }
+
+    fn writer(&self) -> Option<Writer> {
+        let field = match (&self.picture, self.width) {
+            (None, 0) => None,
+            (None, _) => Some(self.field()),
+            (Some(picture), 0) => Some(picture.as_field(self.field().right)?),
+            _ => return None,
+        };
+        match self.edit.as_deref() {
+            None => field.map(Writer::Field),
+            Some(Edit::Fixed(style)) if style.scale.is_none() => {
+                Some(Writer::Amount(style.plain(0)?, field))
+            }
+            _ => None,
+        }
+    }
+
     fn fit(&self, text: &Value) -> Value {
-        pad(text, self.width, self.fill, self.justify == Justify::Right)
+        self.field()
+            .pad(text)
             .unwrap_or_else(|| self.fold(&text.text()))
     }
 
     /// Breaks text that is wider than the field into lines, each filled out.
     #[inline(never)]
     fn fold(&self, mut text: &[u8]) -> Value {
-        let (mut out, right) = (Builder::default(), self.justify == Justify::Right);
+        let mut out = Builder::default();
         loop {
             let (len, skipped) = match self.justify {
                 _ if text.len() <= self.width => (text.len(), 0),
@@ -169,7 +203,7 @@ impl Layout {
                 _ => (self.width, 0),
             };
             let line = Value::from(&text[..len]);
-            out.value(&pad(&line, self.width, self.fill, right).unwrap_or(line));
+            out.value(&self.field().pad(&line).unwrap_or(line));
             text = &text[len + skipped..];
             if text.is_empty() {
                 return out.finish();

@@ -21,6 +21,7 @@ mod picture;
 mod radix;
 mod reader;
 mod selection;
+mod shortcut;
 mod time;
 mod timestamp;
 mod translation;
@@ -29,9 +30,10 @@ pub use calendar::{day_first, set_day_first};
 
 use crate::Value;
 use crate::context::{set_status, status};
-use cache::Cache;
+use cache::{Cache, Shortcuts};
 use code::{Code, Direction};
 use mask::Mask;
+use shortcut::{Parser, Writer};
 
 /// The values of STATUS() after a conversion.
 pub const CONVERTED: i64 = 0;
@@ -42,20 +44,50 @@ pub const REPAIRED: i64 = 3;
 
 static CODES: Cache<Code> = Cache::new();
 static MASKS: Cache<Mask> = Cache::new();
+static OUTPUTS: Shortcuts<Writer> = Shortcuts::new();
+static INPUTS: Shortcuts<Parser> = Shortcuts::new();
+static FORMATS: Shortcuts<Writer> = Shortcuts::new();
 
 /// OCONV. Codes that value marks separate apply from left to right.
+#[inline]
 pub fn output(value: &Value, code: &Value) -> Value {
     set_status(CONVERTED);
-    CODES.get(code, Code::parse).apply(value, Direction::Output)
+    if let Some(writer) = OUTPUTS.get(code)
+        && let Some(converted) = writer.apply(value)
+    {
+        return converted;
+    }
+    output_in_full(value, code)
+}
+
+#[inline(never)]
+fn output_in_full(value: &Value, code: &Value) -> Value {
+    let parsed = CODES.get(code, Code::parse);
+    OUTPUTS.learn(code, || parsed.writer());
+    parsed.apply(value, Direction::Output)
 }
 
 /// ICONV.
+#[inline]
 pub fn input(value: &Value, code: &Value) -> Value {
     set_status(CONVERTED);
-    CODES.get(code, Code::parse).apply(value, Direction::Input)
+    if let Some(parser) = INPUTS.get(code)
+        && let Some(converted) = parser.apply(value)
+    {
+        return converted;
+    }
+    input_in_full(value, code)
+}
+
+#[inline(never)]
+fn input_in_full(value: &Value, code: &Value) -> Value {
+    let parsed = CODES.get(code, Code::parse);
+    INPUTS.learn(code, || parsed.parser());
+    parsed.apply(value, Direction::Input)
 }
 
 /// FMT.
+#[inline]
 pub fn format(value: &Value, mask: &Value) -> Value {
     if value.is_null() {
         set_status(BAD_DATA);
@@ -65,13 +97,25 @@ pub fn format(value: &Value, mask: &Value) -> Value {
 }
 
 /// A value followed by its mask, where null is as the empty string.
+#[inline]
 pub fn format_operand(value: &Value, mask: &Value) -> Value {
     set_status(CONVERTED);
-    let value = match value.is_null() {
-        true => const { &Value::EMPTY },
-        false => value,
-    };
-    MASKS.get(mask, Mask::parse).apply(value)
+    if let Some(writer) = FORMATS.get(mask)
+        && let Some(converted) = writer.apply(value)
+    {
+        return converted;
+    }
+    format_in_full(value, mask)
+}
+
+#[inline(never)]
+fn format_in_full(value: &Value, mask: &Value) -> Value {
+    let parsed = MASKS.get(mask, Mask::parse);
+    FORMATS.learn(mask, || parsed.writer());
+    match value.is_null() {
+        true => parsed.apply(&Value::EMPTY),
+        false => parsed.apply(value),
+    }
 }
 
 /// Converts each element of a dynamic array. STATUS() is that of the first that goes wrong.

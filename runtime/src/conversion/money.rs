@@ -4,6 +4,7 @@ use super::BAD_DATA;
 use super::amount::{self, Style};
 use super::picture::Picture;
 use super::reader::Reader;
+use super::shortcut::{Parser, Writer};
 use crate::context::{option, set_status};
 use crate::{Opt, Value};
 
@@ -90,6 +91,25 @@ impl MoneyCode {
     /// Whether it treats its value as a number.
     pub fn is_numeric(&self) -> bool {
         !self.is_verbatim
+    }
+
+    pub fn writer(&self) -> Option<Writer> {
+        let field = match &self.picture {
+            Some(picture) => Some(picture.as_field(self.right)?),
+            None => None,
+        };
+        match self.is_verbatim {
+            _ if self.keeps_point => None,
+            true => field.map(Writer::Field),
+            false => Some(Writer::Amount(self.style.plain(self.scale as u8)?, field)),
+        }
+    }
+
+    pub fn parser(&self) -> Parser {
+        match self.picture.is_none() && self.style.is_plain() {
+            true => Parser::Amount(self.scale as u8),
+            false => Parser::None,
+        }
     }
 
     #[inline]

@@ -1,8 +1,11 @@
 //! The part of a mask that lays text over places and between literals, such as `(#3) #3-#4`.
 
+use mvbc_interface::abi::SHORT_LIMIT;
+
 use super::builder::Builder;
 use super::reader::Reader;
 use crate::Value;
+use crate::value::check_length;
 
 struct Run {
     byte: u8,
@@ -56,11 +59,14 @@ impl Picture {
         Some(Self { runs, places })
     }
 
-    /// Its width and fill, if it is nothing more.
-    #[inline]
-    pub fn as_field(&self) -> Option<(usize, u8)> {
+    /// The field that it is, if it is nothing more.
+    pub fn as_field(&self, right: bool) -> Option<Field> {
         match &*self.runs {
-            [only] => Some((only.count, only.byte)),
+            [only] => Some(Field {
+                width: only.count.try_into().ok()?,
+                fill: only.byte,
+                right,
+            }),
             _ => None,
         }
     }
@@ -68,8 +74,8 @@ impl Picture {
     /// Text that does not fit loses the end that is away from its justification.
     #[inline]
     pub fn apply(&self, text: &Value, right: bool) -> Value {
-        (self.as_field())
-            .and_then(|(width, fill)| pad(text, width, fill, right))
+        (self.as_field(right))
+            .and_then(|field| field.pad(text))
             .unwrap_or_else(|| self.overlay(&text.text(), right))
     }
 
@@ -110,36 +116,51 @@ impl Picture {
     }
 }
 
-/// Text filled out to a width, if it fits.
-#[inline]
-pub fn pad(text: &Value, width: usize, fill: u8, right: bool) -> Option<Value> {
-    let spelt;
-    let text = match text.as_int() {
-        Some(number) => {
-            spelt = crate::number::spell_int(number);
-            &spelt
+/// A width, and how text is filled out to it.
+#[derive(Clone, Copy)]
+pub struct Field {
+    pub width: u32,
+    pub fill: u8,
+    pub right: bool,
+}
+
+impl Field {
+    /// None if the text does not fit.
+    pub fn pad(self, text: &Value) -> Option<Value> {
+        let text = text.spell();
+        if let Some((bytes, len)) = text.as_short()
+            && let Some(padded) = self.pad_short(bytes, len)
+        {
+            return Some(padded);
         }
-        None => text,
-    };
-    match text.as_short() {
-        Some((bytes, len)) if width < 16 => {
-            let gap = width.checked_sub(len)?;
-            let filling = u128::from_le_bytes([fill; 16]) & ((1 << (8 * gap)) - 1);
-            let padded = match right {
-                true => filling | bytes << (8 * gap),
-                false => bytes | filling << (8 * len),
-            };
-            Some(Value::short(padded, width))
-        }
-        _ => pad_long(&text.text(), width, fill, right),
+        let (text, width) = (text.as_bytes()?, self.width as usize);
+        let gap = width.checked_sub(text.len())?;
+        check_length(width);
+        let mut padded = vec![self.fill; width];
+        padded[if self.right { gap } else { 0 }..][..text.len()].copy_from_slice(text);
+        Some(padded.into())
+    }
+
+    /// None also if the result is not short.
+    #[inline(always)]
+    pub fn pad_short(self, text: u128, len: usize) -> Option<Value> {
+        let width = Some(self.width as usize).filter(|width| *width <= SHORT_LIMIT)?;
+        let gap = width.checked_sub(len)?;
+        let (text, places) = match self.right {
+            true => (text << (8 * gap), FIRST_BYTES[gap]),
+            false => (text, FIRST_BYTES[width] ^ FIRST_BYTES[len]),
+        };
+        let fill = u128::from(u64::from(self.fill) * 0x0101_0101_0101_0101);
+        Some(Value::short(text | (fill << 64 | fill) & places, width))
     }
 }
 
-#[inline(never)]
-fn pad_long(text: &[u8], width: usize, fill: u8, right: bool) -> Option<Value> {
-    let gap = width.checked_sub(text.len())?;
-    crate::value::check_length(width);
-    let mut padded = vec![fill; width];
-    padded[if right { gap } else { 0 }..][..text.len()].copy_from_slice(text);
-    Some(padded.into())
-}
+/// The bits of so many bytes.
+static FIRST_BYTES: [u128; 16] = {
+    let (mut masks, mut len) = ([0; 16], 0);
+    while len < 16 {
+        masks[len] = (1 << (8 * len)) - 1;
+        len += 1;
+    }
+    masks
+};

@@ -1,9 +1,10 @@
 //! The MT code: a time of day, stored as seconds since midnight.
 
-use super::builder::{Builder, pair};
+use super::builder::Builder;
 use super::calendar::SECONDS_PER_DAY;
 use super::date::{Modifier, parse_modifiers};
 use super::reader::Reader;
+use super::shortcut::Writer;
 use crate::context::option;
 use crate::{Opt, Value};
 
@@ -46,25 +47,19 @@ impl TimeCode {
         Some(time)
     }
 
-    #[inline]
-    pub fn output(&self, value: &Value) -> Option<Value> {
-        let time = value.numeral()?.to_i64().rem_euclid(SECONDS_PER_DAY) as u32;
-        let figures = [time / 3600, time / 60 % 60, time % 60];
-        if self.halves.is_some() || self.no_zero || !self.modifiers.is_empty() {
-            return Some(self.decorated(figures));
+    pub fn writer(&self) -> Writer {
+        match self.halves.is_some() || self.no_zero || !self.modifiers.is_empty() {
+            true => Writer::None,
+            false => Writer::Time {
+                separator: self.separator,
+                seconds: self.seconds,
+            },
         }
-        let separator = u64::from(self.separator);
-        let minutes = pair(figures[0]) | separator << 16 | pair(figures[1]) << 24;
-        Some(match self.seconds {
-            true => Value::short(
-                (minutes | separator << 40 | pair(figures[2]) << 48).into(),
-                8,
-            ),
-            false => Value::short(minutes.into(), 5),
-        })
     }
 
-    fn decorated(&self, mut figures: [u32; 3]) -> Value {
+    pub fn output(&self, value: &Value) -> Option<Value> {
+        let time = value.numeral()?.to_i64().rem_euclid(SECONDS_PER_DAY) as u32;
+        let mut figures = [time / 3600, time / 60 % 60, time % 60];
         let mut out = Builder::default();
         let half = (self.halves).map_or(&[][..], |halves| halves[figures[0] as usize / 12]);
         if self.halves.is_some() {
@@ -86,7 +81,7 @@ impl TimeCode {
         if !self.half_first {
             out.bytes(half);
         }
-        out.finish()
+        Some(out.finish())
     }
 }
 

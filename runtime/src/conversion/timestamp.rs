@@ -134,11 +134,7 @@ impl TimestampCode {
             }
             None => (&*text, 0),
         };
-        let usual = match calendar::day_first() {
-            true => Order::DayFirst,
-            false => Order::MonthFirst,
-        };
-        let day = date_input::day_number(date, None, usual)?;
+        let day = date_input::day_number(date, None, Order::usual(false))?;
         Some(Value::int(instant_of(day, time) * self.units))
     }
 }
