@@ -31,6 +31,8 @@ pub mod terminal;
 
 // Commands and queries.
 pub mod commands;
+#[path = "conversion/connected.rs"]
+pub mod connected;
 
 pub use mvbc_interface::Opt;
 pub use mvbc_interface::abi::{Clauses, Outcome};

@@ -18,9 +18,12 @@ const LIMIT: usize = 4096;
 /// The bytes and length of short text, and the address of the routine whose options apply.
 type ShortKey = (u128, usize);
 
+/// What was parsed, after the routine whose options applied.
+type Owned<T> = (&'static Routine, Rc<T>);
+
 pub struct Cache<T> {
     short: Global<FxHashMap<ShortKey, Rc<T>>>,
-    long: Global<FxHashMap<Vec<u8>, (&'static Routine, Rc<T>)>>,
+    long: Global<FxHashMap<Vec<u8>, Owned<T>>>,
 }
 
 impl<T> Cache<T> {
@@ -101,8 +104,12 @@ impl<S: Shortcut> Shortcuts<S> {
     #[inline(always)]
     pub fn get(&self, code: &Value) -> Option<S> {
         let (at, key) = Self::locate(code)?;
-        let slot = self.0[at].get();
-        ((slot.code, slot.setting) == key).then_some(slot.shortcut)
+        let Slot {
+            code,
+            setting,
+            shortcut,
+        } = self.0[at].get();
+        ((code, setting) == key).then_some(shortcut)
     }
 
     pub fn learn(&self, code: &Value, shortcut: impl FnOnce() -> S) {

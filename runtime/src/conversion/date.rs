@@ -41,17 +41,17 @@ struct Part {
 /// The order of the numbers in a written date.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Order {
-    MonthFirst,
-    DayFirst,
-    YearFirst,
+    Mdy,
+    Dmy,
+    Ymd,
 }
 
 impl Order {
     /// The order of the process, or with `swapped` its opposite.
     pub fn usual(swapped: bool) -> Self {
         match calendar::day_first() != swapped {
-            true => Self::DayFirst,
-            false => Self::MonthFirst,
+            true => Self::Dmy,
+            false => Self::Mdy,
         }
     }
 }
@@ -181,6 +181,7 @@ impl DateCode {
 fn template(parts: &[Part]) -> Option<DateTemplate> {
     let (mut template, mut len) = (DateTemplate::default(), 0);
     let (mut day, mut month, mut year) = (None, None, None);
+    let mut separators = [0; 16];
     for part in parts {
         let bit = match (part.field, part.width) {
             _ if part.no_zeros || len > 8 => return None,
@@ -194,18 +195,20 @@ fn template(parts: &[Part]) -> Option<DateTemplate> {
         template.has_century |= part.width == 4;
         let (start, after) = (len + part.width, part.after.text());
         len = start + after.len();
-        (template.separators[..15].get_mut(start..len)?).copy_from_slice(&after);
+        (separators[..15].get_mut(start..len)?).copy_from_slice(&after);
     }
     (template.day, template.month, template.year) = (day?, month?, year?);
+    let separators = u128::from_le_bytes(separators);
+    template.separators = [separators as u64, (separators >> 64) as u64];
     template.len = len as u8;
     Some(template)
 }
 
 fn spelt_order(parts: &[(Field, usize)]) -> Option<Order> {
     let mut orders = parts.iter().filter_map(|(field, _)| match field {
-        Field::Year => Some(Order::YearFirst),
-        Field::Month | Field::MonthName => Some(Order::MonthFirst),
-        Field::Day => Some(Order::DayFirst),
+        Field::Year => Some(Order::Ymd),
+        Field::Month | Field::MonthName => Some(Order::Mdy),
+        Field::Day => Some(Order::Dmy),
         _ => None,
     });
     orders.next().filter(|_| orders.next().is_some())

@@ -64,22 +64,20 @@ pub fn day_number(text: &[u8], spelt: Option<Order>, usual: Order) -> Option<i64
         text.byte_if(|byte| !byte.is_ascii_alphanumeric() && byte < crate::mark::TEXT);
     }
     let order = match spelt.unwrap_or(usual) {
-        _ if figures[0].digits > 2 => Order::YearFirst,
-        Order::YearFirst if figures[count.saturating_sub(1)].digits > 2 => usual,
+        _ if figures[0].digits > 2 => Order::Ymd,
+        Order::Ymd if figures[count.saturating_sub(1)].digits > 2 => usual,
         order => order,
     };
     let this_year = || timestamp::today().map(|today| today.year);
     let (year, month, day) = match (named, &figures[..count], order) {
         (None, &[a, b, c], _) => arranged([a, b, c], order),
         (None, &[all], _) => return undelimited(all, spelt, usual),
-        (None, &[year, day], Order::YearFirst) if day.digits == 3 => return ordinal(year, day),
-        (None, &[year, month], Order::YearFirst) if year.digits > 2 => {
-            (year.year(), month.value, 1)
-        }
+        (None, &[year, day], Order::Ymd) if day.digits == 3 => return ordinal(year, day),
+        (None, &[year, month], Order::Ymd) if year.digits > 2 => (year.year(), month.value, 1),
         (None, &[month, year], _) if year.digits > 2 => (year.year(), month.value, 1),
-        (None, &[day, month], Order::DayFirst) => (this_year()?, month.value, day.value),
+        (None, &[day, month], Order::Dmy) => (this_year()?, month.value, day.value),
         (None, &[month, day], _) => (this_year()?, month.value, day.value),
-        (Some(month), &[year, day], Order::YearFirst) => (year.year(), month, day.value),
+        (Some(month), &[year, day], Order::Ymd) => (year.year(), month, day.value),
         (Some(month), &[day, year], _) => (year.year(), month, day.value),
         (Some(month), &[year], _) if year.digits > 2 => (year.year(), month, 1),
         (Some(month), &[day], _) => (this_year()?, month, day.value),
@@ -92,9 +90,9 @@ pub fn day_number(text: &[u8], spelt: Option<Order>, usual: Order) -> Option<i64
 #[inline]
 fn arranged([a, b, c]: [Figure; 3], order: Order) -> (u32, u32, u32) {
     match order {
-        Order::MonthFirst => (c.year(), a.value, b.value),
-        Order::DayFirst => (c.year(), b.value, a.value),
-        Order::YearFirst => (a.year(), b.value, c.value),
+        Order::Mdy => (c.year(), a.value, b.value),
+        Order::Dmy => (c.year(), b.value, a.value),
+        Order::Ymd => (a.year(), b.value, c.value),
     }
 }
 
@@ -115,11 +113,11 @@ fn undelimited(all: Figure, spelt: Option<Order>, usual: Order) -> Option<i64> {
             return ordinal(year, day);
         }
         6 if option(Opt::DateDigitsYearLast) => spelt.unwrap_or(usual),
-        6 | 8 => spelt.unwrap_or(Order::YearFirst),
+        6 | 8 => spelt.unwrap_or(Order::Ymd),
         _ => return None,
     };
     let (rest, c) = all.split(match order {
-        Order::YearFirst => 2,
+        Order::Ymd => 2,
         _ => all.digits - 4,
     });
     let (a, b) = rest.split(2);

@@ -212,12 +212,12 @@ pub fn short_numeral(text: &[u8], point: u8, thousands: Option<u8>) -> Option<Sc
     if unsigned.len() > 18 || !unsigned.last()?.is_ascii_digit() {
         return None;
     }
-    let (mut size, mut decimals) = (0, 0);
-    for (at, &byte) in unsigned.iter().enumerate() {
-        match byte {
-            b'0'..=b'9' => size = size * 10 + i64::from(byte - b'0'),
+    let (mut size, mut decimals, mut rest) = (0, 0, unsigned.iter());
+    while let Some(&byte) = rest.next() {
+        match byte.wrapping_sub(b'0') {
+            digit @ ..10 => size = size * 10 + i64::from(digit),
             _ if decimals > 0 => return None,
-            _ if byte == point => decimals = (unsigned.len() - at - 1) as u32,
+            _ if byte == point => decimals = rest.len() as u32,
             _ if Some(byte) == thousands => {}
             _ => return None,
         }

@@ -5,10 +5,10 @@ use std::time::Duration;
 use super::calendar::SECONDS_PER_DAY;
 use super::characters::is_printable;
 use super::code::Direction;
-use super::{BAD_CODE, BAD_DATA, CONVERTED, time, timestamp};
+use super::{BAD_CODE, BAD_DATA, CONVERTED, hooks, time, timestamp};
 use crate::context::{self, set_status};
-use crate::program::{self, routines};
-use crate::{Value, fault, mark, warn};
+use crate::program::routines;
+use crate::{Value, fault, warn};
 
 /// The subroutine that a program may supply for codes of its own.
 const USER_CONVERSIONS: &[u8] = b"JBCUserConversions";
@@ -63,8 +63,6 @@ pub fn run(number: u16, argument: &[u8], value: &Value, direction: Direction) ->
         (0x407A, _) => value.numeral().map(|seconds| sleep(seconds.to_f64())),
         // Every program is compiled to a command of its own, as a cataloged one is.
         (0x00E0, _) => Some(Value::int(1)),
-        (0x10E0, _) => Some(command_options().into()),
-        (0x20E0, _) => Some(command_words().0.join(&mark::FIELD).into()),
         (0x90E0, _) => Some([argument, text].concat().into()),
         (0x0016, _) => {
             let names: Vec<_> = context::routines().iter().map(|it| it.name()).collect();
@@ -87,11 +85,15 @@ pub fn run(number: u16, argument: &[u8], value: &Value, direction: Direction) ->
         (0x0FF1, _) => instant().map(|(day, _)| day.into()),
         _ => {
             let code = Value::from([format!("U{number:04X}").as_bytes(), argument].concat());
-            user_conversion(&code, value, direction).or_else(|| {
-                warn!("the user exit U{number:04X} is not supported");
-                set_status(BAD_CODE);
-                Some(value.clone())
-            })
+            hooks::USER_EXITS
+                .get()
+                .and_then(|run| run(number))
+                .or_else(|| user_conversion(&code, value, direction))
+                .or_else(|| {
+                    warn!("the user exit U{number:04X} is not supported");
+                    set_status(BAD_CODE);
+                    Some(value.clone())
+                })
         }
     };
     result.unwrap_or_else(|| {
@@ -104,20 +106,4 @@ fn sleep(seconds: f64) -> Value {
     fault::flush_output();
     std::thread::sleep(Duration::try_from_secs_f64(seconds).unwrap_or_default());
     Value::EMPTY
-}
-
-/// The words after the program's name: those before any parenthesis, and the rest.
-fn command_words() -> (Vec<Vec<u8>>, Vec<Vec<u8>>) {
-    let mut words: Vec<_> = program::arguments().into_iter().skip(1).collect();
-    let options = words.iter().position(|word| word.starts_with(b"("));
-    let options = words.split_off(options.unwrap_or(words.len()));
-    (words, options)
-}
-
-fn command_options() -> Vec<u8> {
-    let mut letters = command_words().1.concat().to_ascii_uppercase();
-    letters.retain(u8::is_ascii_alphabetic);
-    letters.sort_unstable();
-    letters.dedup();
-    letters
 }

@@ -9,6 +9,9 @@ pub type RecordReader = fn(file: &[u8], id: &[u8]) -> Option<Value>;
 /// The value, for the current record, of a name in the dictionary.
 pub type NameReader = fn(name: &[u8]) -> Option<Value>;
 
+/// Runs a user exit that asks about the session or changes it, if there is one of this number.
+pub type UserExits = fn(number: u16) -> Option<Value>;
+
 /// Where a query has got to, for the codes that ask.
 #[derive(Clone, Copy)]
 pub struct Query {
@@ -40,12 +43,17 @@ impl Query {
 
 pub(super) static RECORD_READER: Global<Option<RecordReader>> = Global::new(None);
 pub(super) static NAME_READER: Global<Option<NameReader>> = Global::new(None);
+pub(super) static USER_EXITS: Global<Option<UserExits>> = Global::new(None);
 pub(super) static QUERY: Global<Query> = Global::new(Query::NONE);
 
 /// Lets the `Tfile` code read records.
 #[inline]
 pub fn set_record_reader(reader: RecordReader) {
     RECORD_READER.set(Some(reader));
+}
+
+pub fn set_user_exits(exits: UserExits) {
+    USER_EXITS.set(Some(exits));
 }
 
 /// Lets A codes look up `N(name)`, and gives back what did so before.

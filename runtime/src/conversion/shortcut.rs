@@ -46,7 +46,7 @@ impl Shortcut for Parser {
 /// A date of fixed length, with the bit at which each of its parts starts.
 #[derive(Clone, Copy, Default)]
 pub struct DateTemplate {
-    pub separators: [u8; 16],
+    pub separators: [u64; 2],
     pub len: u8,
     pub day: u8,
     pub month: u8,
@@ -154,7 +154,7 @@ impl DateTemplate {
         let parts =
             at(digits::<2>(date.day), self.day) | at(month, self.month) | at(year, self.year);
         Value::short(
-            u128::from_le_bytes(self.separators) | parts,
+            u128::from(self.separators[0]) | u128::from(self.separators[1]) << 64 | parts,
             self.len.into(),
         )
     }
@@ -243,7 +243,7 @@ fn day_number(text: u128, len: usize, order: Order) -> Option<i64> {
             let [year, month, day] = three_pairs((text >> 16) as u64, b'-')?;
             (pair_at(0)? * 100 + year, month, day)
         }
-        (_, _, Order::YearFirst) => return None,
+        (_, _, Order::Ymd) => return None,
         (8 | 10, separator @ b'-'..=b'/', _) => {
             let [first, second, third] = three_pairs(text as u64, separator)?;
             let year = match len {
@@ -251,7 +251,7 @@ fn day_number(text: u128, len: usize, order: Order) -> Option<i64> {
                 _ => third * 100 + pair_at(8)?,
             };
             match order {
-                Order::MonthFirst => (year, first, second),
+                Order::Mdy => (year, first, second),
                 _ => (year, second, first),
             }
         }
@@ -286,7 +286,7 @@ mod tests {
     #[test]
     fn shortcuts_agree_with_their_codes() {
         let mut random = fastrand::Rng::with_seed(5);
-        let codes = "D D2 D4/ D2-E DX DS DY MT MTS MD0 MD2, MD13 MD40, MD5 MR2,#12 ML(%9)";
+        let codes = "D D2 D4/ D2-E DX DS DY MT MTS MD0 MD2, MD13 MD40, MD4 MR2,#12 ML(%9)";
         for text in codes
             .split(' ')
             .chain(["R%8", "15*L", "R2", "9R3,", "L0#4"])

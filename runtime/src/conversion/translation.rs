@@ -56,7 +56,7 @@ impl Translation {
             return id.clone();
         };
         let Some(read) = hooks::RECORD_READER.get() else {
-            fatal!("a file translation is not supported here; use OCONV or ICONV");
+            fatal!("a file translation is not supported in a format; use OCONV");
         };
         let found = read(&self.file, &id.text()).map(|record| match field {
             0 => id.clone(),
