@@ -7,42 +7,42 @@ use crate::global::Global;
 
 /// Flag 1 is the highest bit.
 static TABLE: Global<u128> = Global::new(0);
-/// The flags -1 to -3, which on older systems steer the break key and restarts.
-static SPECIAL: Global<u128> = Global::new(0);
+/// The flags -2 and -3, which on older systems ask for a restart. Here they are only kept.
+static RESTART: Global<u128> = Global::new(0);
 
-/// Gives a flag's old value, after `change` has made the new table of the old one and a mask.
-fn update(flag: i64, change: fn(u128, u128) -> u128) -> bool {
+/// How to read and set whether the break key is on. Flag -1 inhibits it.
+pub type BreakKey = (fn() -> bool, fn(bool));
+
+/// Gives a flag's old value, and sets it to what `change` makes of that.
+pub fn update(flag: i64, change: impl Fn(bool) -> bool, (is_on, turn): BreakKey) -> bool {
     let (table, mask) = match flag {
         1..=128 => (&TABLE, 1 << (128 - flag)),
-        -3..=-1 => (&SPECIAL, 1 << -flag),
+        -3..=-2 => (&RESTART, 1 << -flag),
+        -1 => {
+            let inhibited = !is_on();
+            // Turning the key off may have been counted.
+            while is_on() == change(inhibited) {
+                turn(!change(inhibited));
+            }
+            return inhibited;
+        }
         _ => {
             illegal_value(format_args!("the bit table has no bit {flag}"), "zero");
             return false;
         }
     };
-    let old = table.get();
-    table.set(change(old, mask));
-    old & mask != 0
-}
-
-pub fn check(flag: i64) -> bool {
-    update(flag, |table, _| table)
-}
-
-pub fn toggle(flag: i64) -> bool {
-    update(flag, |table, mask| table ^ mask)
+    let old = table.get() & mask != 0;
+    table.set(table.get() & !mask | if change(old) { mask } else { 0 });
+    old
 }
 
 /// BITSET and BITRESET. Flag 0 stands for them all.
-pub fn set(flag: i64, on: bool) -> bool {
-    match (flag, on) {
-        (0, _) => {
-            TABLE.set(if on { u128::MAX } else { 0 });
-            on
-        }
-        (_, true) => update(flag, |table, mask| table | mask),
-        (_, false) => update(flag, |table, mask| table & !mask),
+pub fn set(flag: i64, on: bool, key: BreakKey) -> bool {
+    if flag != 0 {
+        return update(flag, |_| on, key);
     }
+    TABLE.set(if on { u128::MAX } else { 0 });
+    on
 }
 
 /// BITLOAD: gives the table in hexadecimal, and replaces it unless `new` is empty.
