@@ -31,7 +31,8 @@ fn set_action(signal: c_int, action: &libc::sigaction) {
 fn set_handler(signal: c_int, handler: sighandler_t) {
     let mut new = action(signal);
     new.sa_sigaction = handler;
-    new.sa_flags = libc::SA_RESTART;
+    // A handler that raises its own signal again must receive it at once.
+    new.sa_flags = libc::SA_RESTART | libc::SA_NODEFER;
     set_action(signal, &new);
 }
 
@@ -59,18 +60,17 @@ pub fn restore_terminal() {
     }
 }
 
-extern "C" fn restore_and_end(signal: c_int) {
+extern "C" fn restore_and_raise(signal: c_int) {
     restore_terminal();
     set_handler(signal, SIG_DFL);
     // SAFETY: `raise` is async-signal-safe.
     unsafe { libc::raise(signal) };
 }
 
-extern "C" fn restore_and_suspend(_: c_int) {
+extern "C" fn restore_and_suspend(signal: c_int) {
     let current = modes::of(0);
-    restore_terminal();
-    // SAFETY: `raise` is async-signal-safe.
-    unsafe { libc::raise(libc::SIGSTOP) };
+    restore_and_raise(signal);
+    handle(signal, restore_and_suspend);
     if let Some(current) = current {
         modes::apply(0, &current);
     }
@@ -92,7 +92,7 @@ pub fn guard_terminal(settings: &termios) {
         SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU, SIGABRT, SIGBUS,
         SIGFPE, SIGILL, SIGSEGV,
     ] {
-        handle(signal, restore_and_end);
+        handle(signal, restore_and_raise);
     }
     handle(libc::SIGTSTP, restore_and_suspend);
     allow_break(allowed);
