@@ -1,0 +1,281 @@
+//! Compiled programs at a pseudo-terminal, in pipelines and beside other processes.
+
+use std::error::Error;
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::os::fd::AsFd;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
+
+use rustix::termios::{self, LocalModes};
+use tempfile::TempDir;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
+
+/// Turns a program that never answers into a failure.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+struct Program(TempDir);
+
+impl Program {
+    fn build(dialect: &str, source: &str) -> Result<Self> {
+        let folder = tempfile::tempdir()?;
+        fs::write(folder.path().join("main.b"), source)?;
+        let built = Command::new(env!("CARGO_BIN_EXE_mvbc"))
+            .args([
+                "build",
+                "-O0",
+                "--dialect",
+                dialect,
+                "main.b",
+                "-o",
+                "program",
+            ])
+            .current_dir(&folder)
+            .output()?;
+        assert!(
+            built.status.success(),
+            "{}",
+            String::from_utf8_lossy(&built.stderr)
+        );
+        Ok(Self(folder))
+    }
+
+    fn command(&self) -> Command {
+        let mut command = Command::new(self.0.path().join("program"));
+        command.current_dir(&self.0).env_remove("MVBC_ACCOUNT");
+        command
+    }
+
+    fn at_terminal(&self) -> Result<Session> {
+        let (pty, device) = pty_process::blocking::open()?;
+        pty.resize(pty_process::Size::new(6, 40))?;
+        let child = pty_process::blocking::Command::new(self.0.path().join("program"))
+            .current_dir(&self.0)
+            .env("TERM", "no-such-terminal")
+            .spawn(device)?;
+        let keyboard = File::from(pty.as_fd().try_clone_to_owned()?);
+        let (sender, screen) = mpsc::channel();
+        std::thread::spawn(move || {
+            BufReader::new(pty)
+                .bytes()
+                .map_while(|it| it.ok())
+                .try_for_each(|it| sender.send(it))
+        });
+        Ok(Session {
+            child,
+            keyboard,
+            screen,
+        })
+    }
+}
+
+struct Session {
+    child: Child,
+    keyboard: File,
+    screen: Receiver<u8>,
+}
+
+impl Session {
+    /// Waits for some text, and gives what came before it.
+    fn expect(&self, wanted: &str) -> Result<String> {
+        let mut seen = Vec::new();
+        while !seen.ends_with(wanted.as_bytes()) {
+            let shown = |seen: &[u8]| {
+                format!(
+                    "wanted {wanted:?} after {:?}",
+                    String::from_utf8_lossy(seen)
+                )
+            };
+            seen.push(
+                self.screen
+                    .recv_timeout(PATIENCE)
+                    .map_err(|_| shown(&seen))?,
+            );
+        }
+        Ok(String::from_utf8_lossy(&seen[..seen.len() - wanted.len()]).into_owned())
+    }
+
+    fn answer(&mut self, prompt: &str, keys: &str) -> Result<String> {
+        let before = self.expect(prompt)?;
+        self.keyboard.write_all(keys.as_bytes())?;
+        Ok(before)
+    }
+
+    /// Waits for the program, and checks that it left the terminal as it found it.
+    fn finish(&mut self) -> Result<ExitStatus> {
+        let status = self.child.wait()?;
+        let modes = termios::tcgetattr(&self.keyboard)?.local_modes;
+        assert!(modes.contains(LocalModes::ECHO | LocalModes::ICANON));
+        Ok(status)
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        // It has usually ended already.
+        let _ = self.child.kill();
+    }
+}
+
+#[test]
+fn answers_are_edited_hidden_limited_and_timed_out() -> Result {
+    let source = r#"
+        INPUT Name
+        CRT "[" : Name : "] " : SYSTEM(2) : "x" : SYSTEM(3)
+        ECHO OFF
+        INPUT Secret
+        ECHO ON
+        CRT LEN(Secret)
+        INPUT Short, 2
+        CRT "[" : Short : "]"
+        INPUT Late FOR 1 ELSE CRT "late"
+        CRT "key":
+        CRT SEQ(KEYIN())
+        INPUT Never ELSE CRT "ended"
+    "#;
+    let program = Program::build("jbase", source)?;
+    let mut session = program.at_terminal()?;
+    session.answer("?", "Aé\x7fn\x1b[Dn\r")?;
+    session.expect("[Ann] 40x6\r\n")?;
+    session.answer("?", "hunter\r")?;
+    assert_eq!(session.answer("?", "ok")?, "\r\n6\r\n");
+    assert_eq!(session.expect("[ok]")?, "ok\r\n");
+    session.expect("late")?;
+    session.answer("key", "A")?;
+    session.expect("65")?;
+    session.answer("?", "\x04")?;
+    session.expect("ended")?;
+    assert!(session.finish()?.success());
+    Ok(())
+}
+
+#[test]
+fn a_field_offers_its_value_and_has_trap_keys() -> Result {
+    let source = r#"
+        KEYEDIT (8, 4)
+        KEYEXIT (1, 2)
+        KEYTRAP (2, 5)
+        Town = "York"
+        FOR Pass = 1 TO 4
+           INPUT @(5,2) Town, 10
+           PRINT "[" : Town : STATUS() : "]"
+        NEXT Pass
+        TTYGET Settings ELSE STOP
+        Settings<7,1> = 0
+        TTYSET Settings ELSE STOP
+        TTYGET Settings THEN PRINT "echo " : Settings<7,1> : " mode " : Settings<1,1>
+    "#;
+    let program = Program::build("universe", source)?;
+    let mut session = program.at_terminal()?;
+    for (keys, result) in [
+        ("\r", "[York0]"),
+        ("\x04C\x02", "[Cork1]"),
+        ("Ely\x05", "[Cork2]"),
+        ("Ely\r", "[Ely2]"),
+    ] {
+        session.answer("\x1b[3;6H\x08?", keys)?;
+        session.expect(result)?;
+    }
+    session.expect("echo 0 mode 0")?;
+    assert!(session.finish()?.success());
+    Ok(())
+}
+
+#[test]
+fn the_break_key_obeys_break_and_restores_the_terminal() -> Result {
+    let source = "BREAK OFF\nINPUT A\nBREAK ON\nECHO OFF\nCRT 'working':\nLOOP\nREPEAT\n";
+    let program = Program::build("jbase", source)?;
+    let mut session = program.at_terminal()?;
+    session.answer("?", "\x03\r")?;
+    session.answer("working", "\x03")?;
+    assert_eq!(session.finish()?.signal(), Some(2));
+    Ok(())
+}
+
+#[test]
+fn pages_wait_for_a_reader() -> Result {
+    let program = Program::build(
+        "universe",
+        "HEADING \"Page 'S'\"\nFOR N = 1 TO 99\nPRINT N\nNEXT N\n",
+    )?;
+    let mut session = program.at_terminal()?;
+    assert_eq!(
+        session.answer("Press any key", " ")?,
+        "Page 1\r\n1\r\n2\r\n3\r\n4\r\n"
+    );
+    session.expect("\x1b[2JPage 2\r\n5\r\n")?;
+    session.answer("Press any key", "q")?;
+    assert!(session.finish()?.success());
+    assert!(session.expect("Page 3").is_err());
+    Ok(())
+}
+
+#[test]
+fn a_closed_pipe_is_quiet_and_a_full_disk_is_not() -> Result {
+    let source =
+        "OPENSEQ 'log' TO F ELSE NULL\nWRITESEQ 'kept' ON F ELSE STOP\nLOOP\nCRT 'line'\nREPEAT\n";
+    let program = Program::build("jbase", source)?;
+    let mut child = program
+        .command()
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()?;
+    drop(child.stdout.take());
+    let ended = child.wait_with_output()?;
+    assert_eq!((ended.status.code(), ended.stderr), (Some(0), Vec::new()));
+    assert_eq!(fs::read_to_string(program.0.path().join("log"))?, "kept\n");
+
+    let ended = program
+        .command()
+        .stdout(File::create("/dev/full")?)
+        .output()?;
+    assert_eq!(ended.status.code(), Some(1));
+    assert!(String::from_utf8(ended.stderr)?.contains("cannot write to standard output"));
+    Ok(())
+}
+
+#[test]
+fn a_buffer_that_cannot_be_written_at_exit_fails_the_program() -> Result {
+    let program = Program::build(
+        "jbase",
+        "OPENSEQ 'log' TO F ELSE NULL\nWRITESEQ 'lost' ON F ELSE STOP\n",
+    )?;
+    let ended = Command::new("sh")
+        .args(["-c", "ulimit -f 0; exec ./program"])
+        .current_dir(&program.0)
+        .output()?;
+    assert_eq!(ended.status.code(), Some(1));
+    assert!(String::from_utf8(ended.stderr)?.contains("log: File too large"));
+    Ok(())
+}
+
+#[test]
+fn a_sequential_file_is_locked_against_other_processes() -> Result {
+    let source = r#"
+        PROMPT ""
+        GET(ARG.) Name
+        OPENSEQ Name TO F LOCKED STOPM "busy" ELSE STOPM "missing"
+        CRT "open " : SENTENCE() : " " : SYSTEM(15)
+        INPUT Reply ELSE NULL
+    "#;
+    let program = Program::build("jbase", source)?;
+    let start = || {
+        let mut command = program.command();
+        command.args(["main.b", "(XY"]);
+        command
+    };
+    let mut holder = start()
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()?;
+    let mut line = String::new();
+    BufReader::new(holder.stdout.as_mut().ok_or("no output")?).read_line(&mut line)?;
+    assert_eq!(line, "open program main.b (XY XY\n");
+    assert_eq!(start().output()?.stdout, b"busy\n");
+    assert!(holder.wait()?.success());
+    assert_eq!(start().output()?.stdout, line.as_bytes());
+    Ok(())
+}
