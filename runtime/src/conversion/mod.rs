@@ -96,6 +96,11 @@ pub fn format(value: &Value, mask: &Value) -> Value {
     format_operand(value, mask)
 }
 
+/// FMTDP. Without NLS each byte takes one display position, whatever the map.
+pub fn format_for_map(value: &Value, mask: &Value, _map: Option<&[u8]>) -> Value {
+    format(value, mask)
+}
+
 /// A value followed by its mask, where null is as the empty string.
 #[inline]
 pub fn format_operand(value: &Value, mask: &Value) -> Value {
@@ -119,7 +124,7 @@ fn format_in_full(value: &Value, mask: &Value) -> Value {
 }
 
 /// Converts each element of a dynamic array. STATUS() is that of the first that goes wrong.
-pub fn each(array: &Value, code: &Value, convert: fn(&Value, &Value) -> Value) -> Value {
+pub fn each(array: &Value, code: &Value, convert: impl Fn(&Value, &Value) -> Value) -> Value {
     if array.is_null() {
         return convert(array, code);
     }
