@@ -2,10 +2,12 @@
 
 use std::cell::Cell;
 use std::path::Path;
+use std::rc::Rc;
 use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavior, ffi};
 
+use super::short_cut::ShortCut;
 use crate::files::account::{self, MASTER, SAVED_LISTS};
 use crate::files::driver::{Durability, FileNumber};
 use crate::files::{Error, ErrorKind, Result};
@@ -96,7 +98,10 @@ fn describe(path: &Path, error: &rusqlite::Error) -> Error {
 
 pub struct Database {
     pub connection: Connection,
+    /// Declared after the connection, which is thus closed first.
+    short_cut: Option<Rc<ShortCut>>,
     durability: Cell<Durability>,
+    has_just_written: Cell<bool>,
 }
 
 impl Database {
@@ -112,7 +117,9 @@ impl Database {
         patiently(path, || {
             let mut database = Self {
                 connection: Connection::open_with_flags(path, flags)?,
+                short_cut: None,
                 durability: Cell::new(Durability::Written),
+                has_just_written: Cell::new(false),
             };
             database.connection.busy_handler(Some(pause))?;
             let connection = &database.connection;
@@ -126,6 +133,8 @@ impl Database {
             if is_new {
                 database.change(Durability::Synced, |it| lay_out(it, path))?;
             }
+            // SAFETY: it is kept in the field that follows the connection.
+            database.short_cut = unsafe { ShortCut::install(&database.connection) };
             Ok(Some(database))
         })
     }
@@ -140,6 +149,18 @@ impl Database {
             self.durability.set(durability);
         }
         Ok(())
+    }
+
+    /// Runs a statement on one record. A read needs the short cut only if the log has just grown.
+    #[inline]
+    pub fn briefly<T>(&self, writes: bool, statement: impl FnOnce(&Connection) -> T) -> T {
+        let is_worthwhile = self.has_just_written.replace(writes) || writes;
+        match &self.short_cut {
+            Some(short_cut) if is_worthwhile && self.connection.is_autocommit() => {
+                short_cut.take(|| statement(&self.connection))
+            }
+            _ => statement(&self.connection),
+        }
     }
 
     /// Does `work` in one write transaction, which is undone if it fails or unwinds.

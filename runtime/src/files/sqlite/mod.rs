@@ -3,6 +3,7 @@
 mod connection;
 mod indexes;
 mod records;
+mod short_cut;
 mod upkeep;
 
 use std::cell::OnceCell;
@@ -117,7 +118,12 @@ impl Driver for Sqlite {
     }
 
     fn read(&self, file: FileNumber, id: &[u8]) -> Result<Option<Value>> {
-        self.query(|connection| records::read(connection, file as i64, id))
+        let Some(database) = self.database(false)? else {
+            return Ok(None);
+        };
+        patiently(&self.path, || {
+            database.briefly(false, |it| records::read(it, file as i64, id))
+        })
     }
 
     fn apply(&self, changes: &[Change], durability: Durability) -> Result<()> {
@@ -125,7 +131,7 @@ impl Driver for Sqlite {
         patiently(&self.path, || {
             database.promise(durability)?;
             if let [change] = changes
-                && records::write_simply(&database.connection, change)?
+                && database.briefly(true, |it| records::write_simply(it, change))?
             {
                 return Ok(());
             }
