@@ -171,6 +171,10 @@ fn apply_batch(files: &[(Pending, File)]) -> Result<()> {
 pub fn roll_back() -> Result<()> {
     let locks = STATE.with(|state| {
         let level = state.levels.pop().ok_or_else(none_open)?;
+        // The outermost end empties the cache, and undoing a child's writes would refill it.
+        if state.levels.is_empty() {
+            state.writes.clear();
+        }
         for Overwritten { file, id, before } in state.writes.drain(level.writes..).rev() {
             let mut pending = file.pending().borrow_mut();
             match before {
