@@ -1,5 +1,6 @@
 //! Commands: the table of verbs behind `mvbc exec` and EXECUTE, and the shell for the rest.
 
+pub mod data;
 mod files;
 mod indexes;
 mod lists;

@@ -1,14 +1,13 @@
 //! Commands for the operating system's shell.
 
 use std::ffi::OsStr;
-use std::fs::File;
-use std::io::{self, Seek, Write};
-use std::os::fd::{AsRawFd, FromRawFd};
+use std::io::{self, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, ExitStatus, Stdio};
 
 use super::Ending;
+use super::data::{self, memory_file};
 use crate::files::lists::{self, passing};
 use crate::files::{Error, Result};
 use crate::{mark, system, terminal};
@@ -46,20 +45,6 @@ fn unquoted(text: &[u8]) -> &[u8] {
     }
 }
 
-/// A file with no name, which leaves nothing behind and needs no reader to keep pace.
-fn memory_file(content: &[u8]) -> io::Result<File> {
-    // SAFETY: the name is terminated, and a descriptor that the call returns belongs to nothing else.
-    let mut file = unsafe {
-        match libc::memfd_create(c"mvbc".as_ptr(), libc::MFD_CLOEXEC) {
-            -1 => return Err(io::Error::last_os_error()),
-            descriptor => File::from_raw_fd(descriptor),
-        }
-    };
-    file.write_all(content)?;
-    file.rewind()?;
-    Ok(file)
-}
-
 pub fn run(shell: &str, line: &[u8]) -> Result<Ending> {
     // A list that the program has begun to read is its own, and too costly to copy each time.
     let ids = lists::with_numbered(0, |list| list.is_fresh().then(|| list.clone().rest()));
@@ -80,12 +65,10 @@ fn spawn(shell: &str, line: &[u8], ids: Option<&[u8]>) -> io::Result<ExitStatus>
     command.env("MVBC_LEVEL", (system::command::level() + 1).to_string());
     let list = ids.map(memory_file).transpose()?;
     match &list {
-        Some(list) => command.env(
-            passing::VARIABLE,
-            format!("/proc/{}/fd/{}", std::process::id(), list.as_raw_fd()),
-        ),
+        Some(list) => command.env(passing::VARIABLE, data::path(list)),
         None => command.env_remove(passing::VARIABLE),
     };
+    data::offer(&mut command);
     if terminal::data::is_waiting() {
         let mut lines = terminal::data::take_all().join(&b'\n');
         lines.push(b'\n');

@@ -1,10 +1,10 @@
 //! EXECUTE, PERFORM and CHAIN, with their clauses.
 
-use super::{Ending, run_all};
+use super::{Ending, data, run_all};
 use crate::files::lists::{self, Ids};
 use crate::files::or_fatal;
 use crate::files::statements::selecting::{self, Place};
-use crate::{Value, fatal, mark, program, terminal};
+use crate::{Value, mark, program, terminal};
 
 /// What a program hands to a command and takes back from it.
 #[derive(Default)]
@@ -19,21 +19,16 @@ pub struct Exchange<'a> {
     pub passes: bool,
     pub list_in: Option<&'a Value>,
     pub list_out: Option<&'a mut Value>,
-    /// The numbers that `list_in` and `list_out` have in the command.
-    pub numbers: [i64; 2],
+    pub data_in: Option<&'a [u8]>,
+    pub data_out: Option<&'a mut Value>,
 }
 
-fn list_number(number: i64) -> usize {
-    lists::number_of(&number.into())
-        .unwrap_or_else(|| fatal!("{number} is not the number of a select list"))
-}
-
-fn pass(list: Option<&Value>, number: usize) {
+fn pass(list: Option<&Value>) {
     let ids = match list.map_or(Some(0), lists::number_of) {
         Some(from) => lists::take(from).map_or(Ok(Ids::default()), |mut list| list.rest()),
         None => selecting::ids_of(list.unwrap_or(const { &Value::EMPTY })),
     };
-    lists::activate(number, or_fatal(ids).into());
+    lists::activate(0, or_fatal(ids).into());
 }
 
 /// Lines as fields.
@@ -46,15 +41,16 @@ fn as_fields(mut text: Vec<u8>) -> Value {
 }
 
 pub fn execute(command: &[u8], exchange: Exchange) {
-    let [number_in, number_out] = exchange.numbers.map(list_number);
     if exchange.passes || exchange.list_in.is_some() {
-        pass(exchange.list_in, number_in);
+        pass(exchange.list_in);
     }
     let waiting = exchange.input.map(|input| {
         let waiting = terminal::data::take_all();
         crate::scan::fields(&input.text(), mark::FIELD).for_each(terminal::data::push);
         waiting
     });
+    let parcel = (exchange.data_in.is_some() || exchange.data_out.is_some())
+        .then(|| data::Parcel::send(exchange.data_in.unwrap_or_default()));
     let mut ending = Ending::default();
     let mut run = || ending = run_all(command, exchange.in_shell);
     match exchange.output {
@@ -68,11 +64,14 @@ pub fn execute(command: &[u8], exchange: Exchange) {
             .iter()
             .for_each(|answer| terminal::data::push(answer));
     }
+    if let Some((variable, parcel)) = exchange.data_out.zip(parcel) {
+        *variable = parcel.reply();
+    }
     if let Some(code) = exchange.code {
         *code = ending.code.into();
     }
     if let Some(variable) = exchange.list_out {
-        let ids = or_fatal(lists::take(number_out).unwrap_or_default().rest());
+        let ids = or_fatal(lists::take(0).unwrap_or_default().rest());
         or_fatal(Place::Variable(variable).put_ids(ids));
     }
 }
