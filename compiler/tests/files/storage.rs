@@ -149,7 +149,7 @@ fn a_damaged_page_is_an_error_and_never_a_missing_record() {
     let account = stocked();
     let mut bytes = fs::read(account.database()).unwrap();
     let page = bytes
-        .chunks_mut(4096)
+        .chunks_mut(2048)
         .find(|page| page.windows(4).any(|it| it == b"kept"));
     page.unwrap().fill(0xEE);
     fs::write(account.database(), &bytes).unwrap();

@@ -33,7 +33,9 @@ CREATE TABLE index_entries (number INTEGER, key BLOB, id BLOB, position INTEGER,
     PRIMARY KEY (number, key, id, position)) WITHOUT ROWID;
 CREATE INDEX index_entries_by_id ON index_entries (number, id);";
 
+// A write logs a whole page, so small pages mean less to sync. The size applies to a new database.
 const SETTINGS: &str = "
+PRAGMA page_size = 2048;
 PRAGMA journal_mode = WAL;
 PRAGMA synchronous = NORMAL;
 PRAGMA wal_autocheckpoint = 16000;

@@ -10,7 +10,7 @@ use crate::files::driver::{Batch, Change, Direction, Row};
 use crate::files::{Error, ErrorKind};
 
 /// The most bytes of id and record that fit in the tree of ids without an overflow page.
-const SMALL: usize = 980;
+const SMALL: usize = 470;
 
 /// The record of the row `r`, wherever it is kept.
 macro_rules! record {
