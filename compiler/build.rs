@@ -27,7 +27,13 @@ fn main() -> Result<(), Box<dyn Error>> {
             .status();
     }
     let mut hasher = DefaultHasher::new();
-    fs::read(&archive)?.hash(&mut hasher);
+    for carried in [
+        &archive,
+        Path::new("../runtime-sys/include/mvbc.h"),
+        Path::new("../runtime-sys/include/jsystem.h"),
+    ] {
+        fs::read(carried)?.hash(&mut hasher);
+    }
     println!(
         "cargo::rustc-env=MVBC_RUNTIME_HASH={:016x}",
         hasher.finish()

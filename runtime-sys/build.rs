@@ -7,10 +7,15 @@ use mvbc_interface::pattern::{Kind, NullRule, Parameter};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut source = String::new();
-    for builtin in &table().all {
-        if let Body::Run(call) = &builtin.body {
-            export(builtin, call, &mut source)?;
+    // A module for each family lets the linker pass over those that a program does not use.
+    for family in table().all.chunk_by(|a, b| a.family == b.family) {
+        writeln!(source, "mod {}_exports {{ use super::*;", family[0].family)?;
+        for builtin in family {
+            if let Body::Run(call) = &builtin.body {
+                export(builtin, call, &mut source)?;
+            }
         }
+        writeln!(source, "}}")?;
     }
     fs::write(
         PathBuf::from(env::var("OUT_DIR")?).join("builtins.rs"),
@@ -20,42 +25,80 @@ fn main() -> Result<(), Box<dyn Error>> {
 }
 
 /// Every argument is a pointer to a value, null if it was left out, and every result is a value.
+///
+/// The export handles arguments that are in the form that it wants. For any others it leaves to a
+/// second function, which converts them and calls it again, so the usual case has nothing to drop.
 fn export(builtin: &Builtin, call: &str, out: &mut String) -> std::fmt::Result {
-    let parameters = &builtin.pattern.parameters;
-    writeln!(out, "/// `{}`\n#[unsafe(no_mangle)]", builtin.syntax)?;
-    write!(out, "unsafe extern \"C-unwind\" fn {}(", builtin.symbol)?;
-    for Parameter { name, repeats, .. } in parameters {
-        match repeats {
-            true => write!(out, "r#{name}: *const &Value, {name}_count: usize, ")?,
-            false => write!(out, "r#{name}: *mut Value, ")?,
-        }
-    }
+    let (parameters, symbol) = (&builtin.pattern.parameters, &builtin.symbol);
     let has_clauses = builtin.returns == Returns::Outcome;
-    writeln!(
-        out,
-        "{}) -> Value {{ unsafe {{",
-        if has_clauses { "clauses: u64" } else { "" }
-    )?;
-    if has_clauses {
-        writeln!(out, "let clauses = Clauses(clauses as u8);")?;
+    let mut passed: Vec<(String, &str)> = Vec::new();
+    for Parameter { name, repeats, .. } in parameters {
+        passed.push((
+            format!("r#{name}"),
+            if *repeats {
+                "*const &Value"
+            } else {
+                "*mut Value"
+            },
+        ));
+        passed.extend(repeats.then(|| (format!("{name}_count"), "usize")));
     }
-    for Parameter { name, .. } in parameters.iter().filter(|it| it.null == NullRule::Spreads) {
-        writeln!(
-            out,
-            "if r#{name}.as_ref().is_some_and(Value::is_null) {{ return Value::NULL; }}"
-        )?;
-    }
-    // Inputs are read first, and copied if the function could change them through another name.
+    passed.extend(has_clauses.then(|| ("clauses".into(), "u64")));
+    let declared: String = passed
+        .iter()
+        .map(|(name, ty)| format!("{name}: {ty}, "))
+        .collect();
+    let forwarded: String = passed.iter().map(|(name, _)| format!("{name}, ")).collect();
     let changed = parameters
         .iter()
         .find(|it| matches!(it.kind, Kind::InOut | Kind::Matrix));
-    let numbered = || parameters.iter().enumerate();
-    let is_changed = |(_, it): &(usize, &Parameter)| matches!(it.kind, Kind::InOut | Kind::Matrix);
-    for (at, parameter) in numbered()
-        .filter(|it| !is_changed(it))
-        .chain(numbered().filter(is_changed))
-    {
-        convert(parameter, at, changed, out)?;
+    let unready: Vec<String> = parameters
+        .iter()
+        .flat_map(|it| unready_conditions(it, changed))
+        .collect();
+
+    if !unready.is_empty() {
+        writeln!(
+            out,
+            "#[inline(never)] unsafe fn {symbol}_converting({declared}) -> Value {{ unsafe {{"
+        )?;
+        for Parameter { name, .. } in parameters.iter().filter(|it| it.null == NullRule::Spreads) {
+            writeln!(
+                out,
+                "if r#{name}.as_ref().is_some_and(Value::is_null) {{ return Value::NULL; }}"
+            )?;
+        }
+        for (at, parameter) in parameters.iter().enumerate().filter(|(_, it)| !it.repeats) {
+            make_ready(parameter, at, changed, out)?;
+        }
+        writeln!(out, "{symbol}({forwarded}) }} }}")?;
+    }
+    writeln!(
+        out,
+        "/// `{}`\n#[unsafe(no_mangle)] #[inline(never)]",
+        builtin.syntax
+    )?;
+    writeln!(
+        out,
+        "unsafe extern \"C-unwind\" fn {symbol}({declared}) -> Value {{ unsafe {{"
+    )?;
+    if !unready.is_empty() {
+        writeln!(
+            out,
+            "if {} {{ return {symbol}_converting({forwarded}); }}",
+            unready.join(" || ")
+        )?;
+    }
+    if has_clauses {
+        writeln!(out, "let clauses = Clauses(clauses as u8);")?;
+    }
+    // Inputs are read before anything is borrowed to be changed.
+    let (mutable, inputs): (Vec<_>, Vec<_>) = parameters
+        .iter()
+        .enumerate()
+        .partition(|(_, it)| matches!(it.kind, Kind::InOut | Kind::Matrix));
+    for (at, parameter) in inputs.into_iter().chain(mutable) {
+        take(parameter, at, changed, out)?;
     }
 
     let mut names: Vec<String> = parameters
@@ -86,7 +129,77 @@ fn export(builtin: &Builtin, call: &str, out: &mut String) -> std::fmt::Result {
     writeln!(out, "mvbc_result }} }}")
 }
 
-fn convert(
+/// Whether the function borrows the argument, so that a change to its variable would reach it.
+fn is_borrowed(parameter: &Parameter) -> bool {
+    !parameter.repeats
+        && matches!(
+            parameter.kind,
+            Kind::Raw | Kind::Value | Kind::Text | Kind::Word
+        )
+}
+
+/// The conditions under which an argument cannot be used as it is.
+fn unready_conditions(parameter: &Parameter, changed: Option<&Parameter>) -> Vec<String> {
+    let name = format!("r#{}", parameter.name);
+    let test = match parameter.kind {
+        _ if parameter.repeats => None,
+        Kind::Int => Some("it.as_int().is_none()"),
+        Kind::Text | Kind::Word => Some("it.as_packed().is_none()"),
+        Kind::Value if parameter.null == NullRule::Usual => Some("!it.is_assigned()"),
+        Kind::Value => Some("!it.is_assigned() || it.is_null()"),
+        _ => (parameter.null != NullRule::Usual).then_some("it.is_null()"),
+    };
+    let value = if parameter.optional {
+        format!("{name}.as_ref()")
+    } else {
+        format!("Some(&*{name})")
+    };
+    let shared = changed.filter(|changed| changed.kind == Kind::InOut && is_borrowed(parameter));
+    let shared =
+        shared.map(|changed| format!("({value}.is_some() && {name} == r#{})", changed.name));
+    test.map(|test| format!("{value}.is_some_and(|it| {test})"))
+        .into_iter()
+        .chain(shared)
+        .collect()
+}
+
+/// Points an argument at a copy that is in the form wanted.
+fn make_ready(
+    parameter: &Parameter,
+    at: usize,
+    changed: Option<&Parameter>,
+    out: &mut String,
+) -> std::fmt::Result {
+    let name = parameter.name;
+    if parameter.null == NullRule::Fatal {
+        writeln!(out, "refuse_null(r#{name}, \"{name}\");")?;
+    }
+    let made = match parameter.kind {
+        Kind::Int => format!("Value::int(it.operand_number({at}).to_i64())"),
+        Kind::Text | Kind::Word => format!("it.assigned({at}).spell()"),
+        Kind::Value if changed.is_some() => format!("it.assigned({at}).clone()"),
+        Kind::Raw if changed.is_some() => "it.clone()".into(),
+        // A copy would lose the REMOVE pointer.
+        Kind::Value => {
+            return writeln!(
+                out,
+                "let r#{name} = r#{name}.as_ref().map_or(r#{name}, |it| std::ptr::from_ref(it.assigned({at})).cast_mut());"
+            );
+        }
+        _ => return Ok(()),
+    };
+    writeln!(
+        out,
+        "let mut {name}_ready = r#{name}.as_ref().map(|it| {made});"
+    )?;
+    writeln!(
+        out,
+        "let r#{name} = {name}_ready.as_mut().map_or(r#{name}, std::ptr::from_mut);"
+    )
+}
+
+/// Turns a pointer to an argument that is ready into what the Rust function takes.
+fn take(
     parameter: &Parameter,
     at: usize,
     changed: Option<&Parameter>,
@@ -97,10 +210,15 @@ fn convert(
     if parameter.repeats {
         return writeln!(out, "let {name} = &*list({name}, {plain}_count, {at});");
     }
-    if parameter.null == NullRule::Fatal {
-        writeln!(out, "refuse_null({name}, \"{plain}\");")?;
+    // Any input may be an element of an array that is changed.
+    if is_borrowed(parameter) && changed.is_some_and(|changed| changed.kind == Kind::Matrix) {
+        writeln!(out, "let mut {plain}_copy = {name}.as_ref().cloned();")?;
+        writeln!(
+            out,
+            "let {name} = {plain}_copy.as_mut().map_or({name}, std::ptr::from_mut);"
+        )?;
     }
-    let converted = match parameter.kind {
+    let taken = match parameter.kind {
         Kind::Out => {
             writeln!(
                 out,
@@ -110,37 +228,18 @@ fn convert(
         }
         Kind::InOut => format!("&mut *{name}"),
         Kind::Matrix => format!("matrix::of(&mut *{name}, {at})"),
-        Kind::Int => format!("integer(&*{name}, {at})"),
+        Kind::Int => format!("(*{name}).as_int().unwrap_or_default()"),
         Kind::Float => format!("(*{name}).operand_number({at}).to_f64()"),
         Kind::Number => format!("(*{name}).operand_number({at})"),
         Kind::Bool => format!("(*{name}).assigned({at}).truth()"),
-        Kind::Raw | Kind::Value | Kind::Text | Kind::Word => {
-            if let Some(changed) = changed {
-                let shared = match changed.kind {
-                    Kind::Matrix => "true".into(),
-                    _ => format!("{name} == r#{}", changed.name),
-                };
-                writeln!(out, "let mut {plain}_copy = None;")?;
-                writeln!(
-                    out,
-                    "let {name} = apart({name}, {shared}, &mut {plain}_copy);"
-                )?;
-            }
-            match parameter.kind {
-                Kind::Raw => format!("&*{name}"),
-                Kind::Value => format!("(*{name}).assigned({at})"),
-                _ => {
-                    writeln!(out, "let mut {plain}_spelt = None;")?;
-                    format!("bytes(&*{name}, {at}, &mut {plain}_spelt)")
-                }
-            }
-        }
+        Kind::Raw | Kind::Value => format!("&*{name}"),
+        Kind::Text | Kind::Word => format!("(*{name}).as_packed().unwrap_or_default()"),
     };
     match parameter.optional {
         true => writeln!(
             out,
-            "let {name} = if {name}.is_null() {{ None }} else {{ Some({converted}) }};"
+            "let {name} = if {name}.is_null() {{ None }} else {{ Some({taken}) }};"
         ),
-        false => writeln!(out, "let {name} = {converted};"),
+        false => writeln!(out, "let {name} = {taken};"),
     }
 }

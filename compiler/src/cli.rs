@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand};
-use mvbc::driver::build::{Emit, Request};
+use mvbc::driver::build::{Emit, Product, Request};
 use mvbc::preprocess::Settings;
 use mvbc_interface::Options;
 use mvbc_interface::options::DIALECTS;
@@ -20,10 +20,19 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Compile to a standalone executable
+    /// Compile to a standalone executable, an object or a shared library
     Build {
+        /// BASIC sources of any name, C sources, objects and libraries; the first program is the main one
+        #[arg(required = true, value_name = "SRC")]
+        inputs: Vec<PathBuf>,
         #[command(flatten)]
         flags: BuildFlags,
+        /// Make an object file
+        #[arg(short = 'c', conflicts_with = "shared")]
+        object: bool,
+        /// Make a shared library of subroutines and functions
+        #[arg(long)]
+        shared: bool,
         /// Where to write the result
         #[arg(short, value_name = "OUT")]
         output: Option<PathBuf>,
@@ -33,6 +42,9 @@ pub enum Command {
     },
     /// Compile and run
     Run {
+        /// As for `build`
+        #[arg(required = true, value_name = "SRC")]
+        inputs: Vec<PathBuf>,
         #[command(flatten)]
         flags: BuildFlags,
         /// The program's own arguments
@@ -56,6 +68,33 @@ pub enum Command {
         )]
         words: Vec<OsString>,
     },
+    /// Print the flags with which a C compiler builds a program that calls BASIC
+    Flags {
+        /// Only those for compiling
+        #[arg(long, conflicts_with = "libs")]
+        cflags: bool,
+        /// Only those for linking
+        #[arg(long)]
+        libs: bool,
+    },
+    /// The work of the BASIC command
+    #[command(hide = true, args_override_self = true)]
+    CompileItems {
+        #[command(flatten)]
+        flags: BuildFlags,
+        #[arg(long)]
+        into: PathBuf,
+    },
+    /// The work of the CATALOG command
+    #[command(hide = true)]
+    CatalogItems {
+        #[command(flatten)]
+        flags: BuildFlags,
+        #[arg(long)]
+        into: PathBuf,
+        #[arg(long)]
+        programs: Option<PathBuf>,
+    },
 }
 
 #[derive(Args)]
@@ -76,9 +115,6 @@ pub struct LanguageFlags {
 
 #[derive(Args)]
 pub struct BuildFlags {
-    /// BASIC sources of any name, C sources, objects and libraries; the first program is the main one
-    #[arg(required = true, value_name = "SRC")]
-    inputs: Vec<PathBuf>,
     #[command(flatten)]
     language: LanguageFlags,
     /// How hard to optimise, from 0 to 3
@@ -124,9 +160,11 @@ impl LanguageFlags {
 }
 
 impl BuildFlags {
-    pub fn request(self) -> Request {
+    pub fn request(self, inputs: Vec<PathBuf>) -> Request {
         Request {
-            inputs: self.inputs,
+            inputs,
+            product: Product::Executable,
+            quiet: false,
             output: None,
             source: self.language.settings(),
             level: self.level,

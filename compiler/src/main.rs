@@ -4,6 +4,7 @@ mod cli;
 
 use std::ffi::OsString;
 use std::fs;
+use std::mem::ManuallyDrop;
 use std::os::fd::AsRawFd;
 use std::os::unix::process::CommandExt;
 use std::process::{self, ExitCode};
@@ -11,11 +12,15 @@ use std::process::{self, ExitCode};
 use anyhow::{Context, Result};
 use clap::Parser;
 use mvbc::driver::analysis::Analysis;
-use mvbc::driver::build::{self, InputKind};
-use mvbc::driver::{self, Reported};
+use mvbc::driver::build::{self, Product, Request};
+use mvbc::driver::{self, Reported, items};
 use mvbc::{link, lower};
 
-use cli::{BuildFlags, Cli, Command};
+use cli::{Cli, Command};
+
+/// The front end makes many small nodes, and the C library's allocator is a third of its time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
     let command = Cli::parse().command;
@@ -33,35 +38,69 @@ fn main() -> ExitCode {
 fn execute(command: Command) -> Result<ExitCode> {
     match command {
         Command::Build {
+            inputs,
             flags,
+            object,
+            shared,
             output,
             emit,
-        } => build::build(&build::Request {
-            output,
-            emit,
-            ..flags.request()
-        })?,
-        Command::Run { flags, arguments } => return run(flags, &arguments),
-        Command::Check {
-            mut sources,
-            language,
         } => {
-            sources.retain(|path| InputKind::of(path) == InputKind::Basic);
-            Analysis::of(&sources, &language.settings())?.report()?;
+            let product = if object {
+                Product::Object
+            } else if shared {
+                Product::Library
+            } else {
+                Product::Executable
+            };
+            build::build(&Request {
+                output,
+                emit,
+                product,
+                ..flags.request(inputs)
+            })?;
         }
-        Command::Exec { words } => return Err(link::runtime::become_shell(&words)),
+        Command::Run {
+            inputs,
+            flags,
+            arguments,
+        } => return run(flags.request(inputs), &arguments),
+        Command::Check { sources, language } => {
+            // The process is about to end, which frees it sooner.
+            ManuallyDrop::new(Analysis::of(&sources, &language.settings())?).report()?
+        }
+        Command::Exec { words } => match link::runtime::become_shell(&words)? {},
+        Command::Flags { cflags, libs } => {
+            let (headers, runtime) = (link::runtime::headers()?, link::runtime::shared()?);
+            let compiling = (!libs).then(|| format!("-I{}", headers.display()));
+            let linking = (!cflags)
+                .then(|| format!("{} -Wl,-rpath,{}", runtime.display(), headers.display()));
+            println!(
+                "{}",
+                [compiling, linking]
+                    .into_iter()
+                    .flatten()
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            );
+        }
+        Command::CompileItems { flags, into } => items::compile(&flags.request(Vec::new()), &into)?,
+        Command::CatalogItems {
+            flags,
+            into,
+            programs,
+        } => items::catalog(&flags.request(Vec::new()), &into, programs.as_deref())?,
     }
     Ok(ExitCode::SUCCESS)
 }
 
 /// Builds the program and becomes it, so that signals and the exit status are its own.
-fn run(flags: BuildFlags, arguments: &[OsString]) -> Result<ExitCode> {
-    let (folder, request) = (tempfile::tempdir()?, flags.request());
+fn run(request: Request, arguments: &[OsString]) -> Result<ExitCode> {
+    let folder = tempfile::tempdir()?;
     let (path, name) = (
         folder.path().join("program"),
         lower::routine_name(&request.inputs[0]),
     );
-    build::build(&build::Request {
+    build::build(&Request {
         output: Some(path.clone()),
         ..request
     })?;
@@ -69,5 +108,10 @@ fn run(flags: BuildFlags, arguments: &[OsString]) -> Result<ExitCode> {
     let program = fs::File::open(path)?;
     drop(folder);
     let mut command = process::Command::new(format!("/proc/self/fd/{}", program.as_raw_fd()));
-    Err(command.arg0(name).args(arguments).exec()).context("cannot start the program")
+    Err(command
+        .env("MVBC", std::env::current_exe()?)
+        .arg0(name)
+        .args(arguments)
+        .exec())
+    .context("cannot start the program")
 }

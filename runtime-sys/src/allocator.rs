@@ -21,6 +21,30 @@ thread_local! {
         const { [const { FreeList { first: Cell::new(ptr::null_mut()), len: Cell::new(0) } }; CLASSES] };
 }
 
+/// Frees this thread's blocks when it ends. The lists have no destructor of their own, since every
+/// use would then have to check that it had not run.
+pub fn free_with_thread() {
+    struct Farewell;
+    impl Drop for Farewell {
+        fn drop(&mut self) {
+            FREE.with(|lists| lists.iter().for_each(FreeList::close));
+        }
+    }
+    thread_local!(static FAREWELL: Farewell = const { Farewell });
+    let _ = FAREWELL.try_with(|_| ());
+}
+
+impl FreeList {
+    /// Frees its blocks, and passes for full from now on.
+    fn close(&self) {
+        self.len.set(KEPT);
+        while !self.first.get().is_null() {
+            // SAFETY: a block on a list came from `malloc` and starts with a pointer.
+            unsafe { libc::free(self.first.replace(*self.first.get().cast()).cast()) };
+        }
+    }
+}
+
 struct Recycler;
 
 #[global_allocator]
@@ -44,6 +68,27 @@ fn checked(block: *mut u8) -> *mut u8 {
     if block.is_null() { exhausted() } else { block }
 }
 
+/// Asks for huge pages under a very large block, since faulting in small ones is slower than
+/// filling them. The advice covers all of the block's mapping, which `realloc` can then still move.
+///
+/// # Safety
+/// The block is null or comes from `malloc`.
+#[inline(never)]
+unsafe fn large(block: *mut u8, size: usize) -> *mut u8 {
+    const HUGE: usize = 4 << 20;
+    const PAGE: usize = 4096;
+    let block = checked(block);
+    if size >= HUGE {
+        let before = block.addr() % PAGE;
+        // SAFETY: the advice changes no content, and may fail harmlessly.
+        unsafe {
+            let len = before + libc::malloc_usable_size(block.cast());
+            libc::madvise(block.wrapping_sub(before).cast(), len, libc::MADV_HUGEPAGE);
+        }
+    }
+    block
+}
+
 // SAFETY: a block of a class comes from `malloc` with that class's whole size, and is on one
 // thread's list only between `dealloc` and the `alloc` that takes it. Others go to `System`.
 unsafe impl GlobalAlloc for Recycler {
@@ -51,7 +96,7 @@ unsafe impl GlobalAlloc for Recycler {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         let Some(class) = class_of(layout) else {
             // SAFETY: the caller's layout is passed on.
-            return checked(unsafe { System.alloc(layout) });
+            return unsafe { large(System.alloc(layout), layout.size()) };
         };
         // SAFETY: a block on a list is free and starts with a pointer.
         FREE.with(|lists| unsafe {
@@ -86,7 +131,7 @@ unsafe impl GlobalAlloc for Recycler {
         // SAFETY: the caller's layout is passed on, and the block is of its size.
         unsafe {
             if class_of(layout).is_none() {
-                return checked(System.alloc_zeroed(layout));
+                return large(System.alloc_zeroed(layout), layout.size());
             }
             let block = self.alloc(layout);
             block.write_bytes(0, layout.size());
@@ -99,7 +144,7 @@ unsafe impl GlobalAlloc for Recycler {
         unsafe {
             let wanted = Layout::from_size_align_unchecked(size, layout.align());
             match (class_of(layout), class_of(wanted)) {
-                (None, None) => checked(System.realloc(block, layout, size)),
+                (None, None) => large(System.realloc(block, layout, size), size),
                 (old, new) if old == new => block,
                 _ => {
                     let moved = self.alloc(wanted);

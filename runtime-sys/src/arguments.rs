@@ -2,40 +2,6 @@
 
 use mvbc_runtime::{Value, fatal};
 
-#[inline(always)]
-pub fn integer(value: &Value, operand: usize) -> i64 {
-    #[inline(never)]
-    fn converted(value: &Value, operand: usize) -> i64 {
-        value.operand_number(operand).to_i64()
-    }
-    value.as_int().unwrap_or_else(|| converted(value, operand))
-}
-
-/// `spelt` keeps the text of a number alive.
-#[inline(always)]
-pub fn bytes<'a>(value: &'a Value, operand: usize, spelt: &'a mut Option<Value>) -> &'a [u8] {
-    match value.as_bytes() {
-        Some(bytes) => bytes,
-        None => spelt
-            .insert(value.assigned(operand).spell())
-            .as_bytes()
-            .unwrap_or_default(),
-    }
-}
-
-/// The value, or a copy of it if it is `shared` with a variable that is about to change.
-///
-/// # Safety
-/// `value` is null or points at a live value.
-#[inline(always)]
-pub unsafe fn apart(value: *mut Value, shared: bool, copy: &mut Option<Value>) -> *mut Value {
-    // SAFETY: as the caller promises.
-    match unsafe { value.as_ref() } {
-        Some(live) if shared => copy.insert(live.clone()),
-        _ => value,
-    }
-}
-
 /// # Safety
 /// `first` points at `count` references.
 pub unsafe fn list(first: *const &Value, count: usize, operand: usize) -> Vec<Value> {

@@ -2,11 +2,13 @@
 //! them, and passes only pointers to live values, constant texts and its own descriptors.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
+use std::mem::ManuallyDrop;
 use std::slice;
+use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use mvbc_interface::abi::RoutineKind;
 use mvbc_interface::options::{DIALECTS, Options};
-use mvbc_runtime::context::{self, Routine};
+use mvbc_runtime::context::{self, Routine, Site};
 use mvbc_runtime::program::{self, common, routines, stack};
 use mvbc_runtime::{Value, commands, dynamic, fatal, fault, matrix, number};
 
@@ -39,6 +41,20 @@ unsafe extern "C" fn mvbc_main(
     program::main(unsafe { command_line(count, words) }, || program::run(main))
 }
 
+/// The same for a program that is in another object.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn mvbc_main_named(
+    count: c_int,
+    words: *const *const c_char,
+    name: *const c_char,
+) -> c_int {
+    // SAFETY: generated code passes on the arguments of `main`, and a terminated constant.
+    let (words, name) = unsafe { (command_line(count, words), CStr::from_ptr(name)) };
+    program::main(words, || {
+        program::run(routines::find_program(name.to_bytes()))
+    })
+}
+
 /// The `main` of `mvbc exec`.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn mvbc_shell_main(count: c_int, words: *const *const c_char) -> c_int {
@@ -64,7 +80,9 @@ unsafe extern "C-unwind" fn mvbc_find_routine(
     name: &Value,
     kind: RoutineKind,
     signature: *const c_char,
+    cache: Option<&'static AtomicPtr<()>>,
 ) -> &'static Routine {
+    cache.into_iter().for_each(routines::note_cache);
     // SAFETY: the signature is a terminated constant.
     routines::find(
         &name.assigned(1).text(),
@@ -116,13 +134,44 @@ unsafe extern "C-unwind" fn mvbc_release_from(first: usize) {
 }
 
 #[unsafe(no_mangle)]
-extern "C-unwind" fn mvbc_to_number(value: &Value, operand: usize) -> Value {
-    number::operators::to_number(value, operand)
+unsafe extern "C-unwind" fn mvbc_to_number(
+    head: u64,
+    body: u64,
+    site: &'static Site,
+    operand: usize,
+) -> Value {
+    #[inline(never)]
+    fn converted(value: ManuallyDrop<Value>, site: &'static Site, operand: usize) -> Value {
+        context::set_site(Some(site));
+        if value.is_null() {
+            Value::NULL
+        } else {
+            value.operand_number(operand).into()
+        }
+    }
+    // SAFETY: the words are those of an operand.
+    let value = unsafe { Value::borrowed(head, body) };
+    match value
+        .as_short()
+        .and_then(|(bytes, len)| number::parse_digits(bytes, len))
+    {
+        Some(number) => Value::int(number),
+        None => converted(value, site, operand),
+    }
 }
 
 #[unsafe(no_mangle)]
-extern "C-unwind" fn mvbc_to_integer(value: &Value, operand: usize) -> Value {
-    Value::int(value.operand_number(operand).to_i64())
+unsafe extern "C-unwind" fn mvbc_to_integer(
+    head: u64,
+    body: u64,
+    site: &'static Site,
+    operand: usize,
+) -> i64 {
+    context::set_site(Some(site));
+    // SAFETY: the words are those of an operand.
+    unsafe { Value::borrowed(head, body) }
+        .operand_number(operand)
+        .to_i64()
 }
 
 #[unsafe(no_mangle)]
@@ -142,14 +191,11 @@ unsafe extern "C-unwind" fn mvbc_append(first: *mut *mut Value, count: usize) {
     // SAFETY: the list is the caller's scratch space, and no reference to the target is left in it.
     unsafe {
         let list = slice::from_raw_parts_mut(first, count);
-        let (target, mut copy) = (list[0], Value::UNASSIGNED);
-        if list[1..].contains(&target) {
-            copy = (*target).clone();
+        let (target, mut empty, mut copy) = (list[0], ManuallyDrop::new(Value::EMPTY), None);
+        list[0] = &raw mut *empty;
+        for operand in list[1..].iter_mut().filter(|it| **it == target) {
+            *operand = copy.get_or_insert_with(|| (*target).clone());
         }
-        let copy = &raw mut copy;
-        list.iter_mut()
-            .filter(|it| **it == target)
-            .for_each(|it| *it = copy);
         dynamic::append(&mut *target, items(first.cast(), count));
     }
 }
@@ -195,17 +241,17 @@ extern "C-unwind" fn mvbc_to_c_string(
 
 #[unsafe(no_mangle)]
 unsafe extern "C-unwind" fn mvbc_from_c_string(text: *const c_char) -> Value {
-    // SAFETY: DEFC STRING promises a terminated string or null.
     if text.is_null() {
         Value::EMPTY
     } else {
+        // SAFETY: DEFC STRING promises a terminated string or null.
         unsafe { CStr::from_ptr(text) }.to_bytes().into()
     }
 }
 
-/// Output must be out before C writes any of its own.
 #[unsafe(no_mangle)]
-extern "C-unwind" fn mvbc_before_c() {
+extern "C-unwind" fn mvbc_flush() {
+    context::STATE.unflushed.store(false, Relaxed);
     fault::flush_output();
 }
 

@@ -4,7 +4,7 @@
 use std::ffi::{CStr, c_char};
 use std::ptr;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicI64, AtomicPtr, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicI64, AtomicPtr, AtomicU64, AtomicUsize};
 
 use mvbc_interface::abi::{self, RoutineKind};
 use mvbc_interface::{Opt, Options};
@@ -54,6 +54,11 @@ impl Routine {
     /// Its source file's name with no extension, by which CALL also finds it.
     pub fn file_name(&self) -> &'static [u8] {
         constant_text(self.file_name)
+    }
+
+    /// Whether this release can run it. If not, only its name may be asked for.
+    pub fn is_compatible(&self) -> bool {
+        self.abi == abi::VERSION
     }
 
     pub fn signature(&self) -> &'static [u8] {
@@ -146,6 +151,10 @@ pub struct State {
     link: AtomicPtr<Link>,
     /// Generated code asks for more stack once it is below this address.
     pub stack_limit: AtomicUsize,
+    /// Output may be waiting in a buffer, and must be written before C is called.
+    pub unflushed: AtomicBool,
+    /// Generated code keeps here the small text that it last divided into fields.
+    divided: [AtomicU64; 12],
 }
 
 static NO_ROUTINE: Routine = Routine::native(Options::NONE);
@@ -157,6 +166,8 @@ pub static STATE: State = State {
     frame: AtomicPtr::new(ptr::from_ref(&OUTERMOST).cast_mut()),
     link: AtomicPtr::new(ptr::null_mut()),
     stack_limit: AtomicUsize::new(0),
+    unflushed: AtomicBool::new(false),
+    divided: [const { AtomicU64::new(0) }; 12],
 };
 
 #[inline]
@@ -264,6 +275,15 @@ pub fn set_status(status: i64) {
 pub fn site() -> Option<&'static Site> {
     // SAFETY: sites are constants of compiled code, which is never unloaded.
     unsafe { STATE.site.load(Relaxed).as_ref() }
+}
+
+/// Makes an operation the running one. With none, a message names no line.
+#[inline]
+pub fn set_site(site: Option<&'static Site>) {
+    STATE.site.store(
+        site.map_or(ptr::null_mut(), |site| ptr::from_ref(site).cast_mut()),
+        Relaxed,
+    );
 }
 
 /// The GOSUBs and CALLs that have not returned, innermost first.

@@ -31,7 +31,6 @@ pub mod terminal;
 
 // Commands and queries.
 pub mod commands;
-#[path = "conversion/connected.rs"]
 pub mod connected;
 
 pub use mvbc_interface::Opt;

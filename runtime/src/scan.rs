@@ -5,6 +5,16 @@ use std::ops::Range;
 
 use wide::u8x16;
 
+/// For each count, a mask of that many bytes of a little-endian number.
+pub const FIRST_BYTES: [u128; 16] = {
+    let (mut masks, mut count) = ([0; 16], 0);
+    while count < 16 {
+        masks[count] = (1 << (8 * count)) - 1;
+        count += 1;
+    }
+    masks
+};
+
 /// Up to 16 bytes as a little-endian number, read without a loop.
 #[inline]
 pub fn load(bytes: &[u8]) -> u128 {
@@ -68,11 +78,12 @@ pub fn count(bytes: &[u8], wanted: u8) -> usize {
 pub fn field(bytes: &[u8], delimiter: u8, skip: usize) -> Result<Range<usize>, usize> {
     let (mut window, mut start, mut left) = (0, 0, skip);
     loop {
-        let mut found = positions(&bytes[window..], delimiter);
+        let (mut found, mut passed) = (positions(&bytes[window..], delimiter), 0);
         while left > 0 && found != 0 {
-            start = window + found.trailing_zeros() as usize + 1;
-            found &= found - 1;
-            left -= 1;
+            (passed, found, left) = (found, found & (found - 1), left - 1);
+        }
+        if passed != 0 {
+            start = window + passed.trailing_zeros() as usize + 1;
         }
         if found != 0 {
             return Ok(start..window + found.trailing_zeros() as usize);

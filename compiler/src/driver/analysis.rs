@@ -6,7 +6,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 
+use rustc_hash::FxHashSet;
+
 use super::Reported;
+use super::build::InputKind;
+use super::resolution::Resolution;
 use crate::check::calls::{self, Directory, RoutineId};
 use crate::diagnostic::{self, Diagnostic};
 use crate::lower::{self, ir};
@@ -56,21 +60,37 @@ impl Unit {
 }
 
 /// The source files of one command.
+#[derive(Default)]
 pub struct Analysis {
     pub units: Vec<Unit>,
+    /// C sources, objects and libraries.
+    pub other_inputs: Vec<PathBuf>,
     pub directory: Directory,
 }
 
 impl Analysis {
     pub fn of(paths: &[PathBuf], settings: &Settings) -> Result<Self> {
-        let units = paths
-            .par_iter()
-            .map(|path| Unit::read(path, settings))
-            .collect::<Result<_>>()?;
-        let mut analysis = Self {
-            units,
-            directory: Directory::default(),
-        };
+        let mut analysis = Self::default();
+        let (mut pending, mut seen) = (paths.to_vec(), FxHashSet::default());
+        while !pending.is_empty() {
+            pending
+                .retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
+            let (basic, other): (Vec<_>, Vec<_>) = pending
+                .drain(..)
+                .partition(|path| InputKind::of(path) == InputKind::Basic);
+            let units: Vec<Unit> = basic
+                .par_iter()
+                .map(|path| Unit::read(path, settings))
+                .collect::<Result<_>>()?;
+            pending.extend(
+                units
+                    .iter()
+                    .flat_map(|unit| &unit.routines)
+                    .flat_map(|routine| routine.linked.clone()),
+            );
+            analysis.units.extend(units);
+            analysis.other_inputs.extend(other);
+        }
         analysis.check_calls();
         Ok(analysis)
     }
@@ -122,21 +142,35 @@ impl Analysis {
             .for_each(|(unit, error)| self.units[unit].diagnostics.push(error));
     }
 
-    /// Warns once of each routine that is called but is in none of the sources.
-    pub fn warn_of_unresolved_calls(&mut self) {
-        let mut seen = rustc_hash::FxHashSet::default();
+    /// Warns once of each routine that is called but is not linked in.
+    pub(super) fn warn_of_unresolved_calls(&mut self, linked: &Resolution) {
+        const HELP: &str =
+            "it is looked for in the catalog and on MVBC_LIBRARY_PATH when it is called";
+        let mut seen = FxHashSet::default();
         for (at, unit) in self.units.iter_mut().enumerate() {
             let calls = unit.routines.iter().flat_map(|routine| &routine.calls);
-            for call in calls.filter(|call| {
-                self.directory.find(at, &call.name).is_none() && seen.insert(call.name.clone())
-            }) {
-                let warning = Diagnostic::warning(
-                    call.span,
-                    format!("{} is not part of this build", call.name),
+            let is_missing =
+                |name: &str| self.directory.find(at, name).is_none() && !linked.defines(name);
+            for call in
+                calls.filter(|call| is_missing(&call.name) && seen.insert(call.name.clone()))
+            {
+                let warning =
+                    Diagnostic::warning(call.span, format!("{} is not linked in", call.name));
+                unit.diagnostics.push(
+                    warning
+                        .help(HELP)
+                        .suggest(&call.name, self.directory.names()),
                 );
-                unit.diagnostics
-                    .push(warning.suggest(&call.name, self.directory.names()));
             }
+        }
+        for call in linked
+            .unresolved()
+            .filter(|call| seen.insert(call.name.clone()))
+        {
+            eprintln!(
+                "warning: {}: {} is not linked in; {HELP}",
+                call.place, call.name
+            );
         }
     }
 

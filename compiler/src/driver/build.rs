@@ -1,8 +1,7 @@
 //! `mvbc build`: from checked routines to a file.
 
 use std::fs;
-use std::io::Write;
-use std::os::unix::fs::MetadataExt;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -10,9 +9,10 @@ use mvbc_interface::abi::RoutineKind;
 use rayon::prelude::*;
 
 use super::analysis::Analysis;
-use crate::llvm::{self, Format, Program};
-use crate::lower::ir::{Callee, Expression, Operation, Use};
-use crate::lower::{infer, routine_name};
+use super::output;
+use super::resolution::{Resolution, entries_of};
+use crate::llvm::{self, Format, Main, Program};
+use crate::lower::{infer, inline, ir, routine_name};
 use crate::{link, preprocess};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -21,17 +21,30 @@ pub enum Emit {
     Ir,
     LlvmIr,
     Asm,
+    /// Build as usual, and write a rule for make in OUT.d
+    DepInfo,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Product {
+    Executable,
+    Object,
+    Library,
+}
+
+#[derive(Clone)]
 pub struct Request {
     pub inputs: Vec<PathBuf>,
     pub output: Option<PathBuf>,
+    pub product: Product,
     pub source: preprocess::Settings,
     pub level: u8,
     pub debug: bool,
     pub emit: Option<Emit>,
     pub library_folders: Vec<PathBuf>,
     pub libraries: Vec<String>,
+    /// Calls that are left to the catalog are expected.
+    pub quiet: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,65 +57,109 @@ pub enum InputKind {
 impl InputKind {
     /// Any file that is not C, an object or a library is BASIC, whatever its name.
     pub fn of(path: &Path) -> Self {
-        let starts_with = |magic: &[u8]| {
-            let mut start = [0; 4];
-            fs::File::open(path)
-                .and_then(|mut file| std::io::Read::read_exact(&mut file, &mut start))
-                .is_ok()
-                && start == magic
-        };
-        match path.extension().and_then(|extension| extension.to_str()) {
-            Some("c") => Self::C,
-            _ if starts_with(b"\x7fELF") || starts_with(b"!<ar") => Self::Native,
+        let mut magic = [0; 4];
+        // Looking into a pipe would take bytes from it.
+        let is_read = path.is_file()
+            && fs::File::open(path)
+                .and_then(|mut file| file.read_exact(&mut magic))
+                .is_ok();
+        match &magic {
+            _ if path.extension().is_some_and(|extension| extension == "c") => Self::C,
+            b"\x7fELF" | b"!<ar" if is_read => Self::Native,
             _ => Self::Basic,
         }
     }
 }
 
 impl Request {
-    fn inputs_of(&self, kind: InputKind) -> Vec<PathBuf> {
-        self.inputs
-            .iter()
-            .filter(|path| InputKind::of(path) == kind)
-            .cloned()
-            .collect()
-    }
-
-    /// The first source's name less its extension, or with `.out` added if it has none to lose.
+    /// Made from the first input's name, with `.out` added if that would be the same name.
     fn default_output(&self) -> PathBuf {
         let first = &self.inputs[0];
-        let name = routine_name(first);
-        let is_same = first
-            .file_name()
-            .is_some_and(|it| it.to_string_lossy() == name);
-        if is_same {
-            format!("{name}.out").into()
-        } else {
-            name.into()
+        let name = match InputKind::of(first) {
+            InputKind::Basic => routine_name(first),
+            _ => first
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into(),
+        };
+        PathBuf::from(match self.product {
+            Product::Object => format!("{name}.o"),
+            Product::Library => format!("lib{name}.so"),
+            Product::Executable if first.file_name().is_some_and(|it| *it == *name) => {
+                format!("{name}.out")
+            }
+            Product::Executable => name,
+        })
+    }
+
+    /// The files that `-l` names in the folders of `-L`, and the names that are left to the linker.
+    fn find_libraries(&self) -> (Vec<PathBuf>, Vec<String>) {
+        let (mut found, mut left) = (Vec::new(), Vec::new());
+        for name in &self.libraries {
+            let candidates = |folder: &PathBuf| {
+                ["so", "a"].map(|extension| folder.join(format!("lib{name}.{extension}")))
+            };
+            match self
+                .library_folders
+                .iter()
+                .flat_map(candidates)
+                .find(|path| InputKind::of(path) == InputKind::Native)
+            {
+                Some(path) => found.push(path),
+                None => left.push(name.clone()),
+            }
         }
+        (found, left)
     }
 }
 
-pub fn build(request: &Request) -> Result<()> {
-    let mut analysis = Analysis::of(&request.inputs_of(InputKind::Basic), &request.source)?;
-    analysis.warn_of_unresolved_calls();
+/// Builds what is asked for, and gives every file that was read.
+pub fn build(request: &Request) -> Result<Vec<PathBuf>> {
+    let mut analysis = Analysis::of(&request.inputs, &request.source)?;
+    let (c_sources, mut natives): (Vec<_>, Vec<_>) = analysis
+        .other_inputs
+        .iter()
+        .cloned()
+        .partition(|path| InputKind::of(path) == InputKind::C);
+    let (found, libraries) = request.find_libraries();
+    natives.extend(found);
+    let manifests: Vec<_> = analysis.units.iter().map(entries_of).collect();
+    let resolution = Resolution::of(manifests.concat(), &natives);
+    if let (Ok(resolution), Product::Executable, false) =
+        (&resolution, request.product, request.quiet)
+    {
+        analysis.warn_of_unresolved_calls(resolution);
+    }
     analysis.report()?;
+    let resolution = resolution?;
+
+    let mut read: Vec<PathBuf> = analysis
+        .units
+        .iter()
+        .flat_map(|unit| unit.sources.paths())
+        .map(Path::to_path_buf)
+        .collect();
+    read.extend(c_sources.iter().chain(&natives).cloned());
+    read.sort();
+    read.dedup();
     let output = request
         .output
         .clone()
-        .or_else(|| request.emit.is_none().then(|| request.default_output()));
-    if let Some(output) = &output {
-        let read = analysis
-            .units
-            .iter()
-            .flat_map(|unit| unit.sources.paths())
-            .map(Path::to_path_buf);
-        refuse_to_overwrite(output, read.chain(request.inputs.iter().cloned()))?;
-    }
-    let main = analysis
+        .unwrap_or_else(|| request.default_output());
+    output::refuse_to_overwrite(&output, &read)?;
+
+    let own_main = analysis
         .routines()
         .find(|(_, routine)| routine.header.kind == RoutineKind::Program)
-        .map(|(id, _)| id);
+        .map(|(id, _)| Main::Own(id));
+    let main = own_main
+        .or(resolution.main().map(|name| Main::Linked(name.into())))
+        .filter(|_| request.product == Product::Executable);
+    let manifests = manifests
+        .iter()
+        .map(|entries| entries.iter().map(ToString::to_string).collect())
+        .collect();
     let units = analysis
         .units
         .into_iter()
@@ -110,14 +167,11 @@ pub fn build(request: &Request) -> Result<()> {
         .collect();
     let mut program = Program {
         units,
+        manifests,
         directory: analysis.directory,
         main,
     };
-    program
-        .units
-        .par_iter_mut()
-        .flatten()
-        .for_each(|routine| infer::infer(routine, request.level > 0));
+    optimise(&mut program, request);
 
     let compile = |format, single| {
         llvm::compile(
@@ -129,46 +183,105 @@ pub fn build(request: &Request) -> Result<()> {
             },
         )
     };
-    let text = match (request.emit, &output) {
-        (Some(Emit::Ir), _) => program
+    let text = match request.emit {
+        Some(Emit::Ir) => program
             .units
             .iter()
             .flatten()
             .map(ToString::to_string)
             .collect::<String>()
             .into_bytes(),
-        (Some(Emit::LlvmIr), _) => compile(Format::Text, true)?.concat(),
-        (Some(Emit::Asm), _) | (None, None) => compile(Format::Assembly, true)?.concat(),
-        (None, Some(_)) if main.is_none() => {
-            bail!("none of the sources is a program; each is a subroutine or a function")
+        Some(Emit::LlvmIr) => compile(Format::Text, true)?.concat(),
+        Some(Emit::Asm) => compile(Format::Assembly, true)?.concat(),
+        _ if request.product == Product::Executable && program.main.is_none() => {
+            bail!(
+                "none of the sources is a program; for subroutines and functions alone, use -c or --shared"
+            )
         }
-        (None, Some(output)) => {
-            return link(request, &program, compile(Format::Object, false)?, output);
+        Some(Emit::DepInfo) | None => {
+            let compiled = compile(Format::Object, request.product == Product::Object)?;
+            link(
+                request,
+                compiled,
+                &c_sources,
+                Linked {
+                    natives,
+                    libraries,
+                    resolution,
+                },
+                &output,
+            )?;
+            if request.emit.is_some() {
+                output::write(
+                    &output.with_added_extension("d"),
+                    &output::dependencies(&output, &read),
+                )?;
+            }
+            return Ok(read);
         }
     };
-    match output {
-        Some(path) => {
-            fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))
+    match &request.output {
+        Some(path) => output::write(path, &text)?,
+        None => std::io::stdout().write_all(&text)?,
+    }
+    Ok(read)
+}
+
+fn optimise(program: &mut Program, request: &Request) {
+    let Program {
+        units, directory, ..
+    } = program;
+    if request.level > 0 && !request.debug {
+        let copy = |routine: &ir::Routine| inline::is_inlinable(routine).then(|| routine.clone());
+        let small: Vec<Vec<_>> = units
+            .par_iter()
+            .map(|routines| routines.iter().map(copy).collect())
+            .collect();
+        for (unit, routines) in units.iter_mut().enumerate() {
+            let find = |name: &str| {
+                directory
+                    .find(unit, name)
+                    .and_then(|id| small[id.unit][id.index].as_ref())
+            };
+            routines
+                .iter_mut()
+                .for_each(|routine| inline::inline_calls(routine, find));
         }
-        None => Ok(std::io::stdout().write_all(&text)?),
     }
+    units
+        .par_iter_mut()
+        .flatten()
+        .for_each(|routine| infer::infer(routine, request.level > 0));
 }
 
-fn refuse_to_overwrite(output: &Path, mut inputs: impl Iterator<Item = PathBuf>) -> Result<()> {
-    let identity = |path: &Path| fs::metadata(path).ok().map(|it| (it.dev(), it.ino()));
-    if identity(output).is_some_and(|output| inputs.any(|input| identity(&input) == Some(output))) {
-        bail!(
-            "the output would replace {}, which is one of the inputs",
-            output.display()
-        );
-    }
-    Ok(())
+/// What is linked that was not compiled here.
+struct Linked {
+    natives: Vec<PathBuf>,
+    libraries: Vec<String>,
+    resolution: Resolution,
 }
 
-fn link(request: &Request, program: &Program, compiled: Vec<Vec<u8>>, output: &Path) -> Result<()> {
+fn link(
+    request: &Request,
+    compiled: Vec<Vec<u8>>,
+    c_sources: &[PathBuf],
+    linked: Linked,
+    output: &Path,
+) -> Result<()> {
+    if let (Product::Object, [only], true) = (
+        request.product,
+        &compiled[..],
+        c_sources.is_empty() && linked.natives.is_empty(),
+    ) {
+        return output::write(output, only);
+    }
     let folder = tempfile::tempdir().context("cannot make a temporary folder")?;
     let mut objects = Vec::new();
-    for (at, object) in compiled.iter().enumerate() {
+    for (at, object) in compiled
+        .iter()
+        .chain(&linked.resolution.members)
+        .enumerate()
+    {
         objects.push(folder.path().join(format!("basic{at}.o")));
         fs::write(&objects[at], object).context("cannot write a temporary file")?;
     }
@@ -179,41 +292,29 @@ fn link(request: &Request, program: &Program, compiled: Vec<Vec<u8>>, output: &P
         include_folders: &source.include_folders,
         defines: &source.defines,
     };
-    let compile = |(at, path): (usize, PathBuf)| {
+    let compile = |(at, path): (usize, &PathBuf)| {
         let object = folder.path().join(format!("c{at}.o"));
-        link::compile_c(&path, &object, &settings).map(|()| object)
+        link::compile_c(path, &object, &settings).map(|()| object)
     };
     objects.extend(
-        request
-            .inputs_of(InputKind::C)
-            .into_par_iter()
+        c_sources
+            .par_iter()
             .enumerate()
             .map(compile)
             .collect::<Result<Vec<_>>>()?,
     );
-    objects.extend(request.inputs_of(InputKind::Native));
+    objects.extend(linked.natives);
     let inputs = link::Inputs {
         objects,
         library_folders: request.library_folders.clone(),
-        libraries: request.libraries.clone(),
-        export_symbols: looks_up_c_functions(program),
+        libraries: linked.libraries,
+        hosts_libraries: linked.resolution.hosts_libraries(),
         debug: request.debug,
         main: None,
     };
-    link::link_executable(&inputs, output)
-}
-
-fn looks_up_c_functions(program: &Program) -> bool {
-    let mut found = false;
-    for block in program
-        .units
-        .iter()
-        .flatten()
-        .flat_map(|routine| &routine.blocks)
-    {
-        block.walk(&mut |used| {
-            found |= matches!(used, Use::Expression(Expression { kind: Operation::C(call), .. }) if matches!(call.callee, Callee::Computed(_)));
-        });
-    }
-    found
+    output::replace(output, |partial| match request.product {
+        Product::Executable => link::executable(&inputs, partial),
+        Product::Library => link::library(&inputs, partial),
+        Product::Object => link::object(&inputs, partial),
+    })
 }

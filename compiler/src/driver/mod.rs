@@ -2,6 +2,9 @@
 
 pub mod analysis;
 pub mod build;
+pub mod items;
+mod output;
+mod resolution;
 
 /// A failure whose messages have been shown already.
 #[derive(Debug)]

@@ -1,5 +1,6 @@
 //! Compiles C sources, and links objects with the runtime through the system's C compiler.
 
+pub mod manifest;
 pub mod runtime;
 
 use std::ffi::OsString;
@@ -8,6 +9,7 @@ use std::process::Command;
 use std::{env, io};
 
 use anyhow::{Context, Result, anyhow, bail};
+use mvbc_interface::catalog::RUNTIME_LIBRARY;
 
 const NO_COMPILER: &str = "mvbc needs a C compiler to link with; install one with `apt install gcc libc6-dev`, or name one in CC";
 
@@ -17,8 +19,8 @@ pub struct Inputs {
     pub objects: Vec<PathBuf>,
     pub library_folders: Vec<PathBuf>,
     pub libraries: Vec<String>,
-    /// C functions are looked up by name while the program runs.
-    pub export_symbols: bool,
+    /// Routines or C functions are looked up by name while the program runs.
+    pub hosts_libraries: bool,
     pub debug: bool,
     /// A function of the runtime to use as `main`.
     pub main: Option<&'static str>,
@@ -87,7 +89,8 @@ pub fn compile_c(source: &Path, object: &Path, settings: &CSettings) -> Result<(
     let mut build = c_build(settings.level);
     build
         .debug(settings.debug)
-        .includes(settings.include_folders);
+        .includes(settings.include_folders)
+        .include(runtime::headers()?);
     for (name, text) in settings.defines {
         build.define(name, (!text.is_empty()).then_some(text.as_str()));
     }
@@ -133,12 +136,23 @@ fn linker() -> Command {
     command
 }
 
-pub fn link_executable(inputs: &Inputs, output: &Path) -> Result<()> {
+/// A link of everything but the runtime. Shared libraries are found again where they are now, or
+/// beside the result.
+fn link_command(inputs: &Inputs, output: &Path) -> Result<Command> {
     let mut command = linker();
-    command
-        .arg("-o")
-        .arg(as_operand(output))
-        .args(inputs.objects.iter().map(|it| as_operand(it)));
+    command.arg("-o").arg(as_operand(output));
+    // Nothing refers to a library of BASIC by symbol: its routines register as it is loaded.
+    command.args(["-Wl,-rpath,$ORIGIN", "-Wl,--no-as-needed"]);
+    for object in &inputs.objects {
+        command.arg(as_operand(object));
+        if object
+            .extension()
+            .is_some_and(|extension| extension == "so")
+        {
+            let folder = std::path::absolute(object)?.with_file_name("");
+            command.args(["-Xlinker", "-rpath", "-Xlinker"]).arg(folder);
+        }
+    }
     for folder in &inputs.library_folders {
         command.arg(
             [OsString::from("-L"), folder.into()]
@@ -147,25 +161,74 @@ pub fn link_executable(inputs: &Inputs, output: &Path) -> Result<()> {
         );
     }
     command.args(inputs.libraries.iter().map(|name| format!("-l{name}")));
-    command.arg(runtime::archive()?);
-    command.args([
-        "-Wl,--gc-sections",
-        "-Wl,--as-needed",
-        "-static-libgcc",
-        "-lm",
-        "-lpthread",
-        "-ldl",
-    ]);
+    command
+        .args(["-Wl,--gc-sections", "-Wl,--as-needed"])
+        .args((!inputs.debug).then_some("-Wl,-S"));
+    Ok(command)
+}
+
+/// Adds the runtime itself. With `whole`, all of it is kept and offered to libraries under the name
+/// that they ask for, so that a process only ever has one.
+fn add_runtime(command: &mut Command, whole: bool) -> Result<()> {
+    if whole {
+        command.arg(format!("-Wl,-soname,{RUNTIME_LIBRARY}"));
+        command.arg(
+            [OsString::from("@"), runtime::exports()?.into()]
+                .into_iter()
+                .collect::<OsString>(),
+        );
+    }
+    command
+        .arg(runtime::archive()?)
+        .args(["-static-libgcc", "-lm", "-lpthread", "-ldl"]);
+    Ok(())
+}
+
+pub fn executable(inputs: &Inputs, output: &Path) -> Result<()> {
+    let mut command = link_command(inputs, output)?;
+    add_runtime(&mut command, inputs.hosts_libraries)?;
     command.args(
         inputs
             .main
             .map(|main| format!("-Wl,-u,{main},--defsym=main={main}")),
     );
-    if inputs.export_symbols {
-        command.arg("-rdynamic");
-    }
-    if !inputs.debug {
-        command.arg("-Wl,-S");
-    }
+    command.args(inputs.hosts_libraries.then_some("-rdynamic"));
     run(command, "linking failed")
+}
+
+/// A library takes the runtime from its host, and brings the shared one to a host that has none.
+pub fn library(inputs: &Inputs, output: &Path) -> Result<()> {
+    let (mut command, shared) = (link_command(inputs, output)?, runtime::shared()?);
+    command
+        .args([
+            "-shared",
+            "-Wl,-z,nodelete,-z,defs",
+            "-Xlinker",
+            "-soname",
+            "-Xlinker",
+        ])
+        .arg(output.file_name().unwrap_or_default());
+    command
+        .args(["-Xlinker", "-rpath", "-Xlinker"])
+        .arg(shared.with_file_name(""))
+        .arg(shared)
+        .arg("-lm");
+    run(command, "linking failed")
+}
+
+/// The runtime as a shared library, for hosts that are not BASIC.
+fn shared_runtime(output: &Path) -> Result<()> {
+    let mut command = link_command(&Inputs::default(), output)?;
+    add_runtime(command.args(["-shared", "-Wl,-z,nodelete"]), true)?;
+    run(command, "linking the runtime failed")
+}
+
+/// Joins objects into one.
+pub fn object(inputs: &Inputs, output: &Path) -> Result<()> {
+    let mut command = linker();
+    command
+        .args(["-r", "-nostdlib", "-o"])
+        .arg(as_operand(output))
+        .args(inputs.objects.iter().map(|it| as_operand(it)));
+    run(command, "joining the objects failed")
 }

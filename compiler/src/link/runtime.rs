@@ -1,5 +1,6 @@
 //! The runtime that the compiler carries, as files that a linker can read.
 
+use std::convert::Infallible;
 use std::ffi::OsString;
 use std::io::Write;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
@@ -9,6 +10,8 @@ use std::process::Command;
 use std::{env, fs};
 
 use anyhow::{Context, Result, bail};
+use mvbc_interface::catalog::RUNTIME_LIBRARY;
+use object::read::archive::ArchiveFile;
 
 static ARCHIVE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libmvbc.a"));
 
@@ -67,19 +70,64 @@ pub fn archive() -> Result<PathBuf> {
     })
 }
 
+/// A file of flags that make a linker keep every export of the runtime.
+pub(super) fn exports() -> Result<PathBuf> {
+    cached("exports", |path| {
+        let bytes = fs::read(archive()?)?;
+        let archive = ArchiveFile::parse(&*bytes)?;
+        let names = archive
+            .symbols()?
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|symbol| String::from_utf8_lossy(symbol.name()));
+        Ok(fs::write(
+            path,
+            names
+                .filter(|name| name.starts_with("mvbc_"))
+                .map(|name| format!("-u {name}\n"))
+                .collect::<String>(),
+        )?)
+    })
+}
+
+pub fn shared() -> Result<PathBuf> {
+    cached(RUNTIME_LIBRARY, super::shared_runtime)
+}
+
+/// The folder that holds the C headers.
+pub fn headers() -> Result<PathBuf> {
+    let headers = [
+        (
+            "mvbc.h",
+            include_str!("../../../runtime-sys/include/mvbc.h"),
+        ),
+        (
+            "jsystem.h",
+            include_str!("../../../runtime-sys/include/jsystem.h"),
+        ),
+    ];
+    for (name, text) in headers {
+        cached(name, |path| Ok(fs::write(path, text)?))?;
+    }
+    folder()
+}
+
 /// Replaces this process with the runtime's command processor, and so returns only a failure.
 /// It is a program like any other, linked on first use.
-pub fn become_shell(arguments: &[OsString]) -> anyhow::Error {
+pub fn become_shell(arguments: &[OsString]) -> Result<Infallible> {
     let shell = cached("mvbc-shell", |path| {
         let inputs = super::Inputs {
             main: Some("mvbc_shell_main"),
+            hosts_libraries: true,
             ..Default::default()
         };
-        super::link_executable(&inputs, path)
-    });
-    match shell {
-        Ok(shell) => anyhow::Error::from(Command::new(shell).args(arguments).exec())
-            .context("cannot start the command processor"),
-        Err(why) => why,
-    }
+        super::executable(&inputs, path)
+    })?;
+    let mut command = Command::new(shell);
+    Err(command
+        .args(arguments)
+        .env("MVBC", env::current_exe()?)
+        .exec())
+    .context("cannot start the command processor")
 }

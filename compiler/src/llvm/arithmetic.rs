@@ -21,13 +21,13 @@ impl<'c> Emitter<'c, '_> {
         if expression.ty.is(Kinds::NUMBER | Kinds::NULL) {
             return self.evaluate(expression);
         }
-        let helper = if expression.ty.may_be(Kinds::COUNTED) {
+        let helper = if expression.ty.may_be(Kinds::TEXT | Kinds::OBJECT) {
             "number"
         } else {
             "assigned_number"
         };
-        self.consuming(|this| {
-            let (head, body) = this.words_of(expression)?;
+        let value = self.evaluate(expression)?;
+        self.looking_at(value, |this, (head, body)| {
             let words = this.call_for_words(
                 helper,
                 &[
@@ -79,7 +79,7 @@ impl<'c> Emitter<'c, '_> {
         let are_numbers = a.ty.is(Kinds::NUMBER) && b.ty.is(Kinds::NUMBER);
         if special.is_some()
             || operator == Arithmetic::Power
-            || !(self.hot || is_native && are_numbers)
+            || !(self.is_warm() || is_native && are_numbers)
         {
             return self.apply(
                 special.unwrap_or_else(|| internal_row(operator.name())),
@@ -146,7 +146,7 @@ impl<'c> Emitter<'c, '_> {
 
     /// INT.
     pub fn whole(&mut self, inner: &Expression, ty: Type) -> Emitted<Operand<'c>> {
-        let is_inline = self.hot && !self.routine.options.has(Opt::IntPrecision);
+        let is_inline = self.is_warm() && !self.routine.options.has(Opt::IntPrecision);
         self.adjusted(inner, ty, Kinds::FLOAT, is_inline, ["whole", "whole"])
     }
 
@@ -156,7 +156,7 @@ impl<'c> Emitter<'c, '_> {
             inner,
             ty,
             Kinds::NULL,
-            self.hot,
+            self.is_warm(),
             ["not_null", "loop_number"],
         )
     }

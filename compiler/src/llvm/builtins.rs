@@ -3,9 +3,10 @@
 use inkwell::types::BasicMetadataTypeEnum;
 use inkwell::values::{BasicMetadataValueEnum, FunctionValue};
 use mvbc_interface::abi::Clauses;
-use mvbc_interface::builtin::{Builtin, Returns};
+use mvbc_interface::builtin::{Builtin, Class, Returns};
 
 use super::emitter::{Emitted, Emitter};
+use super::layout::Heat;
 use super::operands::Operand;
 use crate::lower::ir::{Argument, Expression, Type};
 
@@ -58,14 +59,26 @@ impl<'c> Emitter<'c, '_> {
         clauses: Clauses,
         ty: Type,
     ) -> Emitted<Operand<'c>> {
-        if let Some((helper, operands)) = self.fast_path(row, arguments) {
+        if let Some(helper) = self.fast_path(row, arguments) {
             let words = self.consuming(|this| {
                 let export = this.export(row).as_global_value().as_pointer_value();
-                let mut passed = vec![export.into(), this.site_of(operands.iter().copied()).into()];
-                for operand in operands {
-                    let (head, body) = this.words_of(operand)?;
-                    passed.extend::<[BasicMetadataValueEnum; 2]>([head.into(), body.into()]);
+                let (mut passed, mut names) = (vec![export.into()], Vec::new());
+                for argument in arguments {
+                    match argument {
+                        Argument::Value(value) => {
+                            let (head, body) = this.words_of(value)?;
+                            passed
+                                .extend::<[BasicMetadataValueEnum; 2]>([head.into(), body.into()]);
+                            names.push(this.describe(value));
+                        }
+                        Argument::Place(place) => {
+                            passed.push(this.place(place)?.into());
+                            names.push(this.name_of(place.variable()).into());
+                        }
+                        Argument::Absent | Argument::List(_) => unreachable!("no helper fits"),
+                    }
                 }
+                passed.insert(1, this.site(&names.join("\n")).into());
                 this.call_for_words(&helper, &passed)
             })?;
             return self.typed(words, ty);
@@ -105,22 +118,21 @@ impl<'c> Emitter<'c, '_> {
     }
 
     /// The prelude's helper for a built-in, if it has one that fits and the code is hot.
-    fn fast_path<'e>(
-        &self,
-        row: &Builtin,
-        arguments: &'e [Argument],
-    ) -> Option<(String, Vec<&'e Expression>)> {
+    fn fast_path(&self, row: &Builtin, arguments: &[Argument]) -> Option<String> {
         // A row that applies only under some option means something else by the same name.
-        if !self.hot || row.when.iter().any(|(_, on)| *on) {
+        if self.heat < Heat::Hot || row.when.iter().any(|(_, on)| *on) {
             return None;
         }
-        let name = format!("fast.{}", row.name());
-        let fits = self.shared.module.get_function(&name)?.count_params() as usize
-            == 2 + 2 * arguments.len();
-        let value = |argument: &'e Argument| match argument {
-            Argument::Value(value) if fits => Some(value),
-            _ => None,
+        let name = match row.class {
+            Class::Statement => format!("fast.do.{}", row.name()),
+            _ => format!("fast.{}", row.name()),
         };
-        Some((name, arguments.iter().map(value).collect::<Option<_>>()?))
+        let helper = self.shared.module.get_function(&name)?;
+        let words = arguments.iter().map(|argument| match argument {
+            Argument::Value(_) => Some(2),
+            Argument::Place(_) => Some(1),
+            Argument::Absent | Argument::List(_) => None,
+        });
+        (helper.count_params() == 2 + words.sum::<Option<u32>>()?).then_some(name)
     }
 }

@@ -6,6 +6,7 @@ use mvbc_interface::abi::{self, RoutineKind};
 
 use super::emitter::{Emitted, Emitter};
 use super::operands::Operand;
+
 use crate::lower::internal_row;
 use crate::lower::ir::{Argument, CCall, CType, Callee, Expression, Place, Type, VariableId};
 
@@ -87,12 +88,14 @@ impl<'c> Emitter<'c, '_> {
                 .collect::<Emitted<Vec<_>>>()?;
             let list = this.list(&addresses)?;
             this.linked(site, true, |this| {
-                this.words_of_result(this.builder.build_indirect_call(
+                let call = this.builder.build_indirect_call(
                     this.shared.entry_type(),
                     entry,
                     &[list.into()],
                     "",
-                )?)
+                )?;
+
+                this.words_of_result(call)
             })
         })?;
         match result {
@@ -129,6 +132,7 @@ impl<'c> Emitter<'c, '_> {
                         name.into(),
                         kind,
                         shared.c_string(signature).into(),
+                        shared.pointer.const_null().into(),
                     ],
                 );
             }
@@ -207,14 +211,26 @@ impl<'c> Emitter<'c, '_> {
     }
 
     pub fn call_c(&mut self, call: &CCall) -> Emitted<Operand<'c>> {
-        let types: Vec<BasicMetadataTypeEnum> = call
-            .parameters
+        // As in jBASE, a function that gives a VAR is first passed a variable to put it in.
+        let holder = (call.result == CType::Var).then(|| {
+            (
+                CType::Var,
+                Argument::Value(Expression {
+                    ty: Type::SCALAR,
+                    ..Expression::text(b"")
+                }),
+            )
+        });
+        let pairs = holder
             .iter()
-            .map(|&ty| self.c_type(ty).into())
+            .map(|(ty, argument)| (ty, argument))
+            .chain(call.parameters.iter().zip(&call.arguments));
+        let types: Vec<BasicMetadataTypeEnum> = pairs
+            .clone()
+            .map(|(&ty, _)| self.c_type(ty).into())
             .collect();
         let signature = self.c_type(call.result).fn_type(&types, false);
         self.consuming(|this| {
-            let pairs = call.parameters.iter().zip(&call.arguments);
             let arguments = pairs
                 .map(|(&ty, argument)| this.c_argument(ty, argument))
                 .collect::<Emitted<Vec<_>>>()?;
@@ -235,7 +251,7 @@ impl<'c> Emitter<'c, '_> {
                 }
             };
             this.enter_site(this.site(""))?;
-            this.call("mvbc_before_c", &[])?;
+            this.call("before_c", &[])?;
             let result = this
                 .builder
                 .build_indirect_call(signature, function, &arguments, "")?;

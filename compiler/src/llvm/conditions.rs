@@ -6,7 +6,7 @@ use mvbc_interface::Opt;
 use mvbc_interface::abi::tag;
 
 use super::constants::short_words;
-use super::emitter::{Emitted, Emitter};
+use super::emitter::{Emitted, Emitter, Words};
 use super::operands::Operand;
 use crate::lower::internal_row;
 use crate::lower::ir::{Expression, Kinds, Operation, Relation, Type};
@@ -132,7 +132,7 @@ impl<'c> Emitter<'c, '_> {
             let (a, b) = (self.integer(a)?, self.integer(b)?);
             return self.builder.build_int_compare(predicate, a, b, "");
         }
-        if !self.hot || self.routine.options.has(Opt::CompPrecision) {
+        if !self.is_warm() || self.routine.options.has(Opt::CompPrecision) {
             let order = self.order(pair)?;
             return self.order_holds(relation, order);
         }
@@ -143,19 +143,30 @@ impl<'c> Emitter<'c, '_> {
             "compare"
         };
         self.consuming(|this| {
-            let (x, y) = (this.words_of(a)?, this.words_of(b)?);
-            let (site, relation) = (this.site_of(pair), this.int(relation as i64));
-            this.call_for_int(
-                helper,
-                &[
-                    site.into(),
-                    relation.into(),
-                    x.0.into(),
-                    x.1.into(),
-                    y.0.into(),
-                    y.1.into(),
-                ],
-            )
+            let (first, site, relation) = (
+                this.evaluate(a)?,
+                this.site_of(pair),
+                this.int(relation as i64),
+            );
+            let test = |this: &mut Self, x: Words<'c>| {
+                let y = this.words_of(b)?;
+                this.call_for_int(
+                    helper,
+                    &[
+                        site.into(),
+                        relation.into(),
+                        x.0.into(),
+                        x.1.into(),
+                        y.0.into(),
+                        y.1.into(),
+                    ],
+                )
+            };
+            if b.is_constant() {
+                return this.looking_at(first, test);
+            }
+            let x = this.words(first)?;
+            test(this, x)
         })
     }
 }

@@ -7,7 +7,7 @@ use inkwell::values::{
     BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, FunctionValue, IntValue, PointerValue,
 };
 
-use super::layout::{Layout, SLOT};
+use super::layout::{Heat, Layout, SLOT};
 use super::module::Shared;
 use crate::check::calls::RoutineId;
 use crate::lower::ir::{self, Expression, Location, Operation, Place, VariableId};
@@ -37,8 +37,7 @@ pub struct Emitter<'c, 'a> {
     pub slots: PointerValue<'c>,
     pub numbers: PointerValue<'c>,
     pub location: Location,
-    /// Fast paths go inline.
-    pub hot: bool,
+    pub heat: Heat,
     /// Slots that hold an operand, and the most that ever have at once.
     pub temporaries: usize,
     pub most_temporaries: usize,
@@ -73,7 +72,7 @@ impl<'c, 'a> Emitter<'c, 'a> {
             slots: parameter(0),
             numbers: parameter(1),
             location: plan.routine.blocks[0].end,
-            hot: false,
+            heat: Heat::Cold,
             temporaries: 0,
             most_temporaries: 0,
             scratch: Vec::new(),
@@ -84,6 +83,11 @@ impl<'c, 'a> Emitter<'c, 'a> {
 
     pub fn int(&self, number: i64) -> IntValue<'c> {
         self.shared.int(number)
+    }
+
+    /// Whether the helpers of the prelude go inline.
+    pub fn is_warm(&self) -> bool {
+        self.heat >= Heat::Warm
     }
 
     pub fn new_block(&self) -> BasicBlock<'c> {
@@ -202,8 +206,14 @@ impl<'c, 'a> Emitter<'c, 'a> {
         if function.count_basic_blocks() > 0 && !has("alwaysinline") && !has("noinline") {
             call.add_attribute(
                 AttributeLoc::Function,
-                self.shared
-                    .attribute(if self.hot { "alwaysinline" } else { "noinline" }, 0),
+                self.shared.attribute(
+                    if self.is_warm() {
+                        "alwaysinline"
+                    } else {
+                        "noinline"
+                    },
+                    0,
+                ),
             );
         }
         Ok(call)

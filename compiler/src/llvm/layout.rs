@@ -16,7 +16,7 @@ pub const SLOT: usize = 16;
 /// The first of the numbers is the code with which the last GOSUB ended.
 pub const CODE: usize = 0;
 /// How much of one routine has its fast paths inline, which bounds the time that LLVM takes.
-const HOT_BUDGET: usize = 1500;
+const INLINE_BUDGET: usize = 1000;
 
 #[derive(Clone, Copy)]
 pub enum Home {
@@ -30,6 +30,16 @@ pub enum Home {
     Plain { address: usize, owner: usize },
 }
 
+/// How much of a block goes inline.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Heat {
+    Cold,
+    /// It may be called often: arithmetic, comparison and assignment.
+    Warm,
+    /// It is in a loop: the fast paths of built-ins too.
+    Hot,
+}
+
 pub struct Layout {
     pub homes: Vec<Home>,
     /// Where the address of each parameter is kept, and of each COMMON block.
@@ -39,7 +49,7 @@ pub struct Layout {
     pub slots_size: usize,
     pub numbers_size: usize,
     pub regions: Regions,
-    pub hot: Vec<bool>,
+    pub heat: Vec<Heat>,
     /// The regions that RETURN TO goes on in.
     pub resumed: Vec<usize>,
     /// The regions that make no GOSUB, and so cannot recurse.
@@ -103,10 +113,10 @@ impl Layout {
                 .any(|id| routine.blocks[id.0].terminator.entered().is_some())
         };
         let leaves = regions.gather(|region| !calls(region), |mine, theirs| *mine &= theirs);
-        let hot = if optimise {
-            hot_blocks(routine, &regions)
+        let heat = if optimise {
+            heat_of_blocks(routine, &regions)
         } else {
-            vec![false; routine.blocks.len()]
+            vec![Heat::Cold; routine.blocks.len()]
         };
         Self {
             homes,
@@ -115,50 +125,44 @@ impl Layout {
             slots_size: slots,
             numbers_size: numbers,
             regions,
-            hot,
+            heat,
             resumed,
             leaves,
         }
     }
 }
 
-/// The blocks that are deepest in loops, for as far as the budget goes.
-fn hot_blocks(routine: &Routine, regions: &Regions) -> Vec<bool> {
+/// The budget goes to the blocks that are deepest in loops.
+fn heat_of_blocks(routine: &Routine, regions: &Regions) -> Vec<Heat> {
     let depths = routine.loop_depths();
-    // A subroutine may be called in a loop, and so may a paragraph.
-    let mut repeated = vec![routine.header.kind != RoutineKind::Program; regions.all.len()];
-    let mut pending = Vec::new();
-    for (block, _) in routine
+    let in_loops = routine
         .blocks
         .iter()
         .zip(&depths)
-        .filter(|(_, depth)| **depth > 0)
-    {
-        pending.extend(block.terminator.entered().map(|to| regions.of_block[to.0]));
-    }
-    // Recursion is a loop too, and a paragraph that calls another may be recursing.
-    let calling = routine
-        .blocks
-        .iter()
-        .enumerate()
-        .filter(|(at, _)| regions.of_block[*at] != 0);
-    pending.extend(
-        calling
-            .filter_map(|(_, block)| block.terminator.entered())
-            .map(|to| regions.of_block[to.0]),
-    );
+        .filter(|(_, depth)| **depth > 0);
+    let mut pending: Vec<usize> = in_loops
+        .filter_map(|(block, _)| block.terminator.entered())
+        .map(|to| regions.of_block[to.0])
+        .collect();
+    let mut repeated = vec![false; regions.all.len()];
     while let Some(at) = pending.pop() {
         if !std::mem::replace(&mut repeated[at], true) {
             pending.extend(&regions.all[at].reaches);
         }
     }
-    let heat = |at: usize| 2 * depths[at] + usize::from(repeated[regions.of_block[at]]);
-    let mut candidates: Vec<usize> = (0..depths.len()).filter(|&at| heat(at) > 0).collect();
-    candidates.sort_by_key(|&at| Reverse(heat(at)));
-    let (mut hot, mut spent) = (vec![false; depths.len()], 0);
+    let rank = |at: usize| 2 * depths[at] + usize::from(repeated[regions.of_block[at]]);
+    // A subroutine may be called from a loop, and a paragraph may recurse.
+    let may_repeat = |at: &usize| {
+        rank(*at) > 0 || routine.header.kind != RoutineKind::Program || regions.of_block[*at] != 0
+    };
+    let mut candidates: Vec<usize> = (0..depths.len()).filter(may_repeat).collect();
+    candidates.sort_by_key(|&at| Reverse(rank(at)));
+    let (mut heat, mut spent) = (vec![Heat::Cold; depths.len()], 0);
     for at in candidates {
         spent += routine.blocks[at].size();
-        hot[at] = spent <= HOT_BUDGET;
+        if spent <= INLINE_BUDGET {
+            heat[at] = if rank(at) > 0 { Heat::Hot } else { Heat::Warm };
+        }
     }
-    hot
+    heat
 }

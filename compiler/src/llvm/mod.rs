@@ -33,8 +33,16 @@ pub struct Program {
     /// The routines of each source file.
     pub units: Vec<Vec<ir::Routine>>,
     pub directory: Directory,
-    /// The routine that an executable starts with.
-    pub main: Option<RoutineId>,
+    /// What each source file's object says of itself.
+    pub manifests: Vec<String>,
+    pub main: Option<Main>,
+}
+
+/// The routine that an executable starts with.
+pub enum Main {
+    Own(RoutineId),
+    /// It is in an object or a library.
+    Linked(String),
 }
 
 impl std::ops::Index<RoutineId> for Program {
@@ -67,6 +75,13 @@ pub fn compile(program: &Program, settings: Settings) -> Result<Vec<Vec<u8>>> {
     START.call_once(|| {
         // If this fails there is no target, and `machine` says so.
         let _ = Target::initialize_native(&InitializationConfig::default());
+        // Once a tag has been tested, longer runs of code than usual are worth copying so that it
+        // need not be tested again.
+        let flags = [c"mvbc".as_ptr(), c"-jump-threading-threshold=24".as_ptr()];
+        // SAFETY: these are terminated constants, and no other thread is using LLVM yet.
+        unsafe {
+            inkwell::llvm_sys::support::LLVMParseCommandLineOptions(2, flags.as_ptr(), c"".as_ptr())
+        };
     });
     let shares = partition::partition(program, settings.single);
     shares

@@ -15,12 +15,10 @@ use mvbc_interface::abi;
 use rustc_hash::FxHashMap;
 
 use super::constants::Constants;
-use super::{Program, Settings, partition, routine};
+use super::{Main, Program, Settings, partition, routine};
 use crate::check::calls::RoutineId;
+use crate::link::manifest;
 use crate::lower::ir::Terminator;
-
-/// A routine of another module is copied into this one if it is no larger, so that it can be inlined.
-const COPIED: usize = 120;
 
 fn prelude() -> String {
     let checked = [
@@ -40,6 +38,7 @@ fn prelude() -> String {
         include_str!("prelude/values.ll"),
         include_str!("prelude/numbers.ll"),
         include_str!("prelude/text.ll"),
+        include_str!("prelude/arrays.ll"),
     ];
     fixed.concat() + &checked.concat() + "\0"
 }
@@ -104,7 +103,7 @@ pub fn build<'c>(
                 .filter_map(move |call| program.directory.find(id.unit, &call.name))
         });
         all.extend(callees.filter(|&id| {
-            program.units[id.unit].len() == 1 && partition::size(&program[id]) <= COPIED
+            program.units[id.unit].len() == 1 && program[id].size() <= partition::SMALL
         }));
         all.sort();
         all.dedup();
@@ -117,9 +116,24 @@ pub fn build<'c>(
         let slot_count = routine::define(&shared, id)?;
         shared.describe(id, slot_count);
     }
-    shared.register(&own)?;
-    if let Some(main) = program.main.filter(|main| own.contains(main)) {
-        shared.define_main(main)?;
+    let manifest: String = units
+        .iter()
+        .map(|&unit| program.manifests[unit].as_str())
+        .collect();
+    let manifest = shared.in_section(
+        context.const_string(manifest.as_bytes(), false).into(),
+        manifest::SECTION,
+        true,
+    );
+    shared.keep(&[shared.register(&own)?, manifest]);
+    match &program.main {
+        Some(Main::Own(id)) if own.contains(id) => {
+            shared.define_main("mvbc_main", shared.routines[id].1.as_pointer_value())?
+        }
+        Some(Main::Linked(name)) if units.is_empty() => {
+            shared.define_main("mvbc_main_named", shared.c_string(name.as_bytes()))?
+        }
+        _ => {}
     }
     shared.constants.borrow().finish(context, &shared.module);
     let has_try = |id: &RoutineId| {
@@ -154,13 +168,17 @@ impl<'c> Shared<'c, '_> {
         self.value.fn_type(&[self.pointer.into()], false)
     }
 
-    /// A private global with this content.
+    /// The address of a private global with this content.
     pub fn global(&self, content: BasicValueEnum<'c>, constant: bool) -> PointerValue<'c> {
+        self.private(content, constant).as_pointer_value()
+    }
+
+    fn private(&self, content: BasicValueEnum<'c>, constant: bool) -> GlobalValue<'c> {
         let global = self.module.add_global(content.get_type(), None, "");
         global.set_initializer(&content);
         global.set_linkage(Linkage::Private);
         global.set_constant(constant);
-        global.as_pointer_value()
+        global
     }
 
     pub fn c_string(&self, text: &[u8]) -> PointerValue<'c> {
@@ -236,7 +254,7 @@ impl<'c> Shared<'c, '_> {
     }
 
     /// Tells the runtime of the module's routines as it is loaded.
-    fn register(&self, own: &[RoutineId]) -> Result<()> {
+    fn register(&self, own: &[RoutineId]) -> Result<PointerValue<'c>> {
         let public = own.iter().filter(|&&id| !self.program[id].header.local);
         let table: Vec<_> = public
             .map(|id| self.routines[id].1.as_pointer_value())
@@ -256,23 +274,37 @@ impl<'c> Shared<'c, '_> {
         builder.build_call(self.function("mvbc_register"), &arguments, "")?;
         builder.build_return(None)?;
 
-        let priority = self.context.i32_type().const_int(65535, false).into();
-        let fields = [
-            priority,
+        // LLVM's C interface would put `llvm.global_ctors` in `.ctors`, which not every linker runs.
+        Ok(self.in_section(
             function.as_global_value().as_pointer_value().into(),
-            self.pointer.const_null().into(),
-        ];
-        let constructor = self.context.const_struct(&fields, false);
-        let list = constructor.get_type().const_array(&[constructor]);
-        let constructors = self
-            .module
-            .add_global(list.get_type(), None, "llvm.global_ctors");
-        constructors.set_linkage(Linkage::Appending);
-        constructors.set_initializer(&list);
-        Ok(())
+            ".init_array",
+            false,
+        ))
     }
 
-    fn define_main(&self, main: RoutineId) -> Result<()> {
+    fn in_section(
+        &self,
+        content: BasicValueEnum<'c>,
+        section: &str,
+        constant: bool,
+    ) -> PointerValue<'c> {
+        let global = self.private(content, constant);
+        // Only a named global can be kept.
+        global.set_name(section);
+        global.set_section(Some(section));
+        global.as_pointer_value()
+    }
+
+    /// Keeps globals that no code refers to.
+    fn keep(&self, globals: &[PointerValue<'c>]) {
+        let list = self.pointer.const_array(globals);
+        let used = self.module.add_global(list.get_type(), None, "llvm.used");
+        used.set_linkage(Linkage::Appending);
+        used.set_section(Some("llvm.metadata"));
+        used.set_initializer(&list);
+    }
+
+    fn define_main(&self, start: &str, routine: PointerValue<'c>) -> Result<()> {
         let int = self.context.i32_type();
         let function = self.module.add_function(
             "main",
@@ -285,8 +317,8 @@ impl<'c> Shared<'c, '_> {
         let builder = self.context.create_builder();
         builder.position_at_end(self.context.append_basic_block(function, ""));
         let mut arguments: Vec<_> = function.get_param_iter().map(Into::into).collect();
-        arguments.push(self.routines[&main].1.as_pointer_value().into());
-        let status = builder.build_call(self.function("mvbc_main"), &arguments, "")?;
+        arguments.push(routine.into());
+        let status = builder.build_call(self.function(start), &arguments, "")?;
         builder.build_return(Some(&status.try_as_basic_value().unwrap_basic()))?;
         Ok(())
     }

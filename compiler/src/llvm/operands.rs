@@ -100,6 +100,22 @@ impl<'c> Emitter<'c, '_> {
         }
     }
 
+    /// Lends the words of an operand to `look`, and then drops it. It needs no slot, so
+    /// `look` must be something that hardly ever faults.
+    pub fn looking_at<T>(
+        &mut self,
+        operand: Operand<'c>,
+        look: impl FnOnce(&mut Self, Words<'c>) -> Emitted<T>,
+    ) -> Emitted<T> {
+        let Operand::Owned(words) = operand else {
+            let words = self.words(operand)?;
+            return look(self, words);
+        };
+        let result = look(self, words)?;
+        self.call("drop", &[words.0.into(), words.1.into()])
+            .map(|_| result)
+    }
+
     pub fn words_of(&mut self, expression: &Expression) -> Emitted<Words<'c>> {
         let operand = self.evaluate(expression)?;
         self.words(operand)
@@ -149,10 +165,9 @@ impl<'c> Emitter<'c, '_> {
 
     /// A subscript, or an argument of C.
     pub fn integer(&mut self, expression: &Expression) -> Emitted<IntValue<'c>> {
-        self.consuming(|this| match this.evaluate(expression)? {
+        match self.evaluate(expression)? {
             Operand::Int(number) => Ok(number),
-            other => {
-                let (head, body) = this.words(other)?;
+            other => self.looking_at(other, |this, (head, body)| {
                 this.call_for_int(
                     "integer",
                     &[
@@ -162,7 +177,7 @@ impl<'c> Emitter<'c, '_> {
                         body.into(),
                     ],
                 )
-            }
-        })
+            }),
+        }
     }
 }

@@ -10,7 +10,7 @@ use super::emitter::{Emitted, Emitter};
 use super::layout::Home;
 use super::operands::Operand;
 use crate::lower::internal_row;
-use crate::lower::ir::{Argument, Expression, Kinds, Place, Type, VariableId};
+use crate::lower::ir::{Argument, Expression, Kinds, Place, Storage, Type, VariableId};
 
 /// A NaN that no arithmetic makes.
 const UNASSIGNED_FLOAT: i64 = -2;
@@ -206,7 +206,11 @@ impl<'c> Emitter<'c, '_> {
                 ..Expression::int(size)
             };
             let sizes = Argument::List(self.sizes(id).iter().map(size).collect());
-            return self.perform("dimension", &[Argument::Place(Place::Variable(id)), sizes]);
+            let arguments = [Argument::Place(Place::Variable(id)), sizes];
+            return match self.routine.variables[id.0].storage {
+                Storage::Local => self.perform("dimension", &arguments),
+                _ => self.dimension_common(id, &arguments),
+            };
         };
         let bytes = (self.sizes(id).iter().product::<i64>() + 1)
             * i64::from(self.cells(id).ty.get_bit_width() / 8);
@@ -215,6 +219,24 @@ impl<'c> Emitter<'c, '_> {
             &[self.variable(id)?.into(), self.int(bytes).into()],
         )?;
         self.store(self.numbers, address, cells)
+    }
+
+    /// An array in COMMON has nearly always been made by an earlier call.
+    fn dimension_common(&mut self, id: VariableId, arguments: &[Argument]) -> Emitted<()> {
+        let (head, make, done) = (
+            self.load_word(self.variable(id)?, 0)?,
+            self.new_block(),
+            self.new_block(),
+        );
+        let is_made =
+            self.builder
+                .build_int_compare(IntPredicate::EQ, head, self.tag(tag::MATRIX), "")?;
+        self.builder.build_conditional_branch(is_made, done, make)?;
+        self.builder.position_at_end(make);
+        self.perform("dimension_common", arguments)?;
+        self.builder.build_unconditional_branch(done)?;
+        self.builder.position_at_end(done);
+        Ok(())
     }
 
     fn perform(&mut self, internal: &str, arguments: &[Argument]) -> Emitted<()> {

@@ -6,11 +6,12 @@ use inkwell::module::Linkage;
 use inkwell::values::FunctionValue;
 
 use super::emitter::{Emitted, Emitter, Plan};
-use super::layout::{CODE, Layout, SLOT};
+use super::layout::{CODE, Heat, Layout, SLOT};
 use super::module::Shared;
 use super::statements::{EXITED, RESUME_AT};
 use crate::check::calls::RoutineId;
-use crate::lower::ir::{Expression, Operation};
+use crate::lower::ir::{Expression, Operation, Routine, Type};
+use crate::lower::regions::Region;
 
 /// The size of the runtime's `context::Frame`.
 const FRAME: usize = 48;
@@ -19,6 +20,9 @@ const FEW_SLOTS: usize = 6;
 /// A routine larger than this keeps its larger regions apart, so that no function grows without limit.
 const LARGE_ROUTINE: usize = 1500;
 const SMALL_REGION: usize = 30;
+/// How much of one routine's cold code LLVM optimises. It is nearly all calls of the runtime, so
+/// there is little to gain, and it would be most of the time that a huge routine takes to build.
+const COLD_BUDGET: usize = 2000;
 
 /// Defines a routine, and gives the number of its slots.
 pub fn define<'c>(shared: &Shared<'c, '_>, id: RoutineId) -> Emitted<usize> {
@@ -31,9 +35,35 @@ pub fn define<'c>(shared: &Shared<'c, '_>, id: RoutineId) -> Emitted<usize> {
         .map(|region| region.size)
         .sum::<usize>()
         > LARGE_ROUTINE;
-    let declare = |(at, region): (usize, &crate::lower::regions::Region)| {
+    let mut cold = 0;
+    let declare = |(at, region): (usize, &Region)| {
         let function = declare_region(shared, &format!("{}.{at}", routine.header.name), &layout);
-        if is_large && region.size > SMALL_REGION {
+        let is_small_leaf =
+            region.size <= SMALL_REGION && layout.leaves[at] && region.reaches.is_empty();
+        // LLVM counts slow paths against inlining. With one caller, which comes before it, it cannot recurse.
+        let mut callers = layout
+            .regions
+            .all
+            .iter()
+            .enumerate()
+            .flat_map(|(from, it)| it.reaches.iter().filter(|&&to| to == at).map(move |_| from));
+        let mut is_called_once = || {
+            callers.next().is_none_or(|from| from < at)
+                && callers.next().is_none()
+                && !calls_itself(routine, region)
+        };
+        let is_cold = region
+            .blocks
+            .iter()
+            .all(|id| layout.heat[id.0] == Heat::Cold);
+        cold += if is_cold { region.size } else { 0 };
+        if is_cold && cold > COLD_BUDGET {
+            for name in ["optnone", "noinline"] {
+                function.add_attribute(AttributeLoc::Function, shared.attribute(name, 0));
+            }
+        } else if !is_large && (is_small_leaf || is_called_once()) {
+            function.add_attribute(AttributeLoc::Function, shared.attribute("alwaysinline", 0));
+        } else if is_large && region.size > SMALL_REGION {
             function.add_attribute(AttributeLoc::Function, shared.attribute("noinline", 0));
         }
         function
@@ -50,8 +80,11 @@ pub fn define<'c>(shared: &Shared<'c, '_>, id: RoutineId) -> Emitted<usize> {
     };
 
     let mut temporaries = 0;
-    for (number, &function) in plan.functions.iter().enumerate() {
-        let mut emitter = Emitter::new(&plan, function)?;
+    let mut order: Vec<usize> = (0..plan.functions.len()).collect();
+    // A GOSUB needs to know whether its paragraph is silent.
+    order.sort_by_key(|&number| !plan.layout.leaves[number]);
+    for number in order {
+        let mut emitter = Emitter::new(&plan, plan.functions[number])?;
         emitter.region(number)?;
         temporaries = temporaries.max(emitter.most_temporaries);
     }
@@ -59,6 +92,13 @@ pub fn define<'c>(shared: &Shared<'c, '_>, id: RoutineId) -> Emitted<usize> {
     let slot_count = plan.layout.slots_size / SLOT + temporaries;
     Emitter::new(&plan, shared.routines[&id].0)?.entry(slot_count)?;
     Ok(slot_count)
+}
+
+fn calls_itself(routine: &Routine, region: &Region) -> bool {
+    region
+        .blocks
+        .iter()
+        .any(|id| routine.blocks[id.0].terminator.entered() == Some(region.blocks[0]))
 }
 
 /// A region takes the slots and the numbers, and gives the code with which it ended.
@@ -100,7 +140,11 @@ impl Emitter<'_, '_> {
     /// The entry's one parameter is the list of its arguments' addresses.
     fn entry(&mut self, slot_count: usize) -> Emitted<()> {
         let (shared, layout, arguments) = (self.shared, &self.plan.layout, self.slots);
-        self.hot = shared.settings.level > 0;
+        self.heat = if shared.settings.level > 0 {
+            Heat::Warm
+        } else {
+            Heat::Cold
+        };
         let frame = self.allocate(FRAME)?;
         (self.slots, self.numbers) = (
             self.allocate(slot_count * SLOT)?,
@@ -144,7 +188,7 @@ impl Emitter<'_, '_> {
                 ty: self.routine.variables[id.0].stored.assigned(),
             })?,
             None => self.owned(&Expression {
-                ty: crate::lower::ir::Type::ASSIGNED,
+                ty: Type::ASSIGNED,
                 ..Expression::text(b"")
             })?,
         };

@@ -2,10 +2,11 @@
 
 use inkwell::IntPredicate;
 use inkwell::basic_block::BasicBlock;
-use inkwell::values::{FunctionValue, IntValue, LLVMTailCallKind};
+use inkwell::values::{FunctionValue, InstructionOpcode, IntValue, LLVMTailCallKind};
 use rustc_hash::FxHashMap;
 
 use super::emitter::{Emitted, Emitter};
+use super::layout::Heat;
 use super::layout::{CODE, SLOT};
 use super::operands::Operand;
 use crate::lower::ir::{BlockId, Instruction, Terminator, VariableId};
@@ -21,6 +22,14 @@ const CAUGHT: i64 = -1;
 
 /// The native block of each block in the region, and of each jump out of it.
 pub type Blocks<'c> = FxHashMap<BlockId, BasicBlock<'c>>;
+
+/// A function that calls nothing cannot fault, so no stack of calls is ever shown from it.
+fn is_silent(function: FunctionValue) -> bool {
+    let mut instructions = function
+        .get_basic_block_iter()
+        .flat_map(|block| block.get_instructions());
+    instructions.all(|instruction| instruction.get_opcode() != InstructionOpcode::Call)
+}
 
 impl<'c> Emitter<'c, '_> {
     pub fn region(&mut self, number: usize) -> Emitted<()> {
@@ -38,7 +47,7 @@ impl<'c> Emitter<'c, '_> {
                 }
             }
             self.builder.position_at_end(blocks[&id]);
-            self.hot = plan.layout.hot[id.0];
+            self.heat = plan.layout.heat[id.0];
             for (instruction, location) in &block.instructions {
                 self.begin_instruction(*location);
                 self.consuming(|this| this.instruction(instruction))?;
@@ -67,8 +76,12 @@ impl<'c> Emitter<'c, '_> {
                     self.name_of(place.variable()),
                     names.join("\n")
                 )))?;
+                let helper = match self.heat {
+                    Heat::Hot if operands.len() <= 3 => "append",
+                    _ => "mvbc_append",
+                };
                 self.call(
-                    "mvbc_append",
+                    helper,
                     &[list.into(), self.int(addresses.len() as i64).into()],
                 )
                 .map(drop)
@@ -85,6 +98,12 @@ impl<'c> Emitter<'c, '_> {
                 arguments,
                 result,
             } => self.call_routine(callee, *kind, arguments, *result),
+            Instruction::Forget(id) if self.routine.variables[id.0].unboxed => {
+                self.store(self.variable(*id)?, 0, self.int(0))
+            }
+            Instruction::Forget(id) => self
+                .call("release", &[self.variable(*id)?.into()])
+                .map(drop),
             Instruction::Allocate(array) => self.allocate_array(*array),
             Instruction::Fill(array, value) => self.fill(*array, value),
         }
@@ -110,14 +129,18 @@ impl<'c> Emitter<'c, '_> {
             }
             Terminator::Gosub {
                 target,
-                label,
+                description,
                 next,
             } => {
                 let region = layout.regions.of_block[target.0];
-                let site = self.site(&format!("GOSUB {label}"));
-                let code = self.linked(site, !layout.leaves[region], |this| {
-                    this.call_region(this.plan.functions[region])
-                })?;
+                let site = self.site(description);
+                let function = self.plan.functions[region];
+                let code = match layout.leaves[region] && is_silent(function) {
+                    true => self.call_region(function)?,
+                    false => self.linked(site, !layout.leaves[region], |this| {
+                        this.call_region(function)
+                    })?,
+                };
                 match layout.regions.all[region].diverts {
                     true => return self.go_on(code, blocks[next]),
                     false => self.builder.build_unconditional_branch(blocks[next]),

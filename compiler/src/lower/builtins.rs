@@ -187,7 +187,8 @@ impl Lowerer<'_> {
             }
         }
         let branches = clauses.has(Outcome::Then) || clauses.has(Outcome::Else);
-        if row.needs_branch && !branches && !self.has(Opt::ThenOptional) {
+        let is_optional = self.has(Opt::ThenOptional) && !row.always_needs_branch;
+        if row.needs_branch && !branches && !is_optional {
             self.error(span, format!("{keyword} needs THEN or ELSE"));
         }
         clauses
@@ -234,6 +235,7 @@ impl Lowerer<'_> {
             ("CONTINUE", _) => self.leave_loop(keyword, true),
             ("CLEAR", _) => self.clear(),
             ("NULL", _) => {}
+            ("$LINK", [source]) => self.link(source),
             (other, _) => unreachable!("{other} is declared as compiled"),
         }
         Expression::int(Outcome::Then as i64)

@@ -1,5 +1,8 @@
 //! Calls of subroutines, functions and C.
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
 use mvbc_interface::Opt;
 use mvbc_interface::abi::{self, RoutineKind};
 use mvbc_interface::builtin::{self, Class};
@@ -183,6 +186,23 @@ impl Lowerer<'_> {
             self.store(&target, value);
         }
         true
+    }
+
+    /// `$LINK "path"`.
+    pub(super) fn link(&mut self, source: &ast::Expression) {
+        let ExpressionKind::Text(name) = &source.kind else {
+            self.error(source.span, "$LINK needs a path in quotes");
+            return;
+        };
+        let path = self
+            .sources
+            .path(source.span.file)
+            .with_file_name(OsStr::from_bytes(name));
+        if path.is_file() {
+            self.linked.push(path);
+        } else {
+            self.error(source.span, format!("there is no file {}", path.display()));
+        }
     }
 
     /// SUBR: the subroutine's first parameter is the result.

@@ -55,19 +55,15 @@ impl Lowerer<'_> {
             let variable = &self.scope[id];
             if !variable.written && variable.first_read.is_none() {
                 continue;
-            } else if self.fixed.contains_key(&id) {
-                self.emit(Instruction::Allocate(id));
-            } else if let (Storage::Common { .. }, Some(shape @ [_, ..])) =
+            }
+            if let (Storage::Common { .. }, Some(shape @ [_, ..])) =
                 (variable.storage, variable.shapes.first().copied())
-                && let Some(sizes) = shape
-                    .iter()
-                    .map(|it| constant_size(it).map(Expression::int))
-                    .collect()
+                && let Some(sizes) = shape.iter().map(constant_size).collect()
             {
-                self.perform(
-                    "dimension_common",
-                    vec![Argument::Place(Place::Variable(id)), Argument::List(sizes)],
-                );
+                self.fixed.entry(id).or_insert(sizes);
+            }
+            if self.fixed.contains_key(&id) {
+                self.emit(Instruction::Allocate(id));
             }
         }
     }
@@ -173,7 +169,7 @@ impl Lowerer<'_> {
         self.end_with(
             Terminator::Gosub {
                 target,
-                label: "CLEAR".into(),
+                description: "CLEAR".into(),
                 next,
             },
             next,

@@ -64,7 +64,7 @@ impl Lowerer<'_> {
         self.end_with(
             Terminator::Gosub {
                 target,
-                label: label.text.to_string(),
+                description: format!("GOSUB {}", label.text),
                 next,
             },
             next,

@@ -7,13 +7,14 @@ mod declarations;
 mod expressions;
 mod flow;
 pub mod infer;
+pub mod inline;
 pub mod ir;
 mod loops;
 pub mod regions;
 mod statements;
 mod targets;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use mvbc_interface::abi::{self, RoutineKind};
 use mvbc_interface::{Opt, Options};
@@ -117,6 +118,7 @@ struct Lowerer<'a> {
     fixed: FxHashMap<VariableId, Vec<i64>>,
     result: Option<VariableId>,
     calls: Vec<ir::Call>,
+    linked: Vec<PathBuf>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -145,6 +147,7 @@ impl<'a> Lowerer<'a> {
             fixed: FxHashMap::default(),
             result: None,
             calls: Vec::new(),
+            linked: Vec::new(),
         }
     }
 
@@ -195,6 +198,7 @@ impl<'a> Lowerer<'a> {
             blocks: self.blocks,
             result: self.result,
             calls: self.calls,
+            linked: self.linked,
         };
         lowered.arrange(self.order);
         lowered

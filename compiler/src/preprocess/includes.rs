@@ -16,8 +16,12 @@ const MAX_DEPTH: usize = 100;
 const MAX_INCLUSIONS: usize = 10_000;
 const MAX_INCLUDED_BYTES: usize = 256 << 20;
 
-/// The includes that come with the compiler, by name: `("X.h", include_bytes!(...))`.
-const SUPPLIED: &[(&str, &[u8])] = &[];
+/// The includes that come with the compiler, by name.
+const SUPPLIED: &[(&str, &[u8])] = &[
+    ("INFO_KEYS.H", INFO_KEYS),
+    ("INFO_KEYS.INS.IBAS", INFO_KEYS),
+];
+const INFO_KEYS: &[u8] = include_bytes!("../../includes/INFO_KEYS.H");
 
 pub struct Includes {
     /// The files being read, outermost first, by canonical path.

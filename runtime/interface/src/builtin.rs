@@ -28,7 +28,7 @@ pub enum Returns {
     Nothing,
     Never,
     Bool,
-    /// A length, count or position: an integer from 0 to 2^48.
+    /// A length, count or position: an integer from 0 to 2^33.
     Count,
     Int,
     Float,
@@ -67,10 +67,14 @@ pub struct Builtin {
     pub body: Body,
     /// Its result depends only on its arguments, and it changes nothing.
     pub pure: bool,
+    /// It may run BASIC routines that it finds by name.
+    pub runs_routines: bool,
     /// The clauses that it may have.
     pub clauses: Clauses,
     /// It must have THEN or ELSE.
     pub needs_branch: bool,
+    /// It must, even in a dialect where they are optional.
+    pub always_needs_branch: bool,
     /// The row applies only while these options are on or off.
     pub when: Vec<(Opt, bool)>,
     pub doc: String,
@@ -187,9 +191,9 @@ fn declare(family: &'static str, row: &Row<'static>) -> Result<Builtin, String> 
 
     let (mut clauses, mut needs_branch) = (Clauses::default(), false);
     for word in row.words("clauses") {
-        needs_branch |= word == "THEN!";
+        needs_branch |= word.ends_with('!');
         clauses = match word {
-            "THEN" | "THEN!" => clauses.with(Outcome::Then).with(Outcome::Else),
+            "THEN" | "THEN!" | "THEN!!" => clauses.with(Outcome::Then).with(Outcome::Else),
             "LOCKED" => clauses.with(Outcome::Locked),
             "ERROR" => clauses.with(Outcome::Error),
             _ => return Err(format!("unknown clause {word}")),
@@ -207,8 +211,10 @@ fn declare(family: &'static str, row: &Row<'static>) -> Result<Builtin, String> 
         returns: returns(result)?,
         body: body(row)?,
         pure: row.words("is").any(|word| word == "pure"),
+        runs_routines: row.words("is").any(|word| word == "calling"),
         clauses,
         needs_branch,
+        always_needs_branch: row.words("clauses").any(|word| word == "THEN!!"),
         when: row.words("when").map(condition).collect::<Result<_, _>>()?,
         doc: row.joined("doc"),
     })

@@ -3,6 +3,7 @@
 
 pub mod abi;
 pub mod builtin;
+pub mod catalog;
 pub mod options;
 pub mod pattern;
 mod rows;

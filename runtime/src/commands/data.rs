@@ -1,5 +1,6 @@
 //! Data that passes between a program and a process that it starts: PASSDATA and RTNDATA.
 
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Seek, Write};
 use std::os::fd::{AsRawFd, FromRawFd};
@@ -70,15 +71,20 @@ pub(super) fn offer(command: &mut Command) {
     });
 }
 
+/// One of the files of the EXECUTE that started this program, in this process or in its parent.
+fn parcel(which: usize) -> Option<OsString> {
+    let own = CURRENT.with(|current| current.as_ref().map(|files| path(&files[which]).into()));
+    own.or_else(|| std::env::var_os(VARIABLES[which]))
+}
+
 /// COLLECTDATA.
 pub fn collect(data: &mut Value) {
-    let path = std::env::var_os(VARIABLES[0]);
-    *data = path.map_or(Value::EMPTY, |path| passed(fs::read(path)).into());
+    *data = parcel(0).map_or(Value::EMPTY, |path| passed(fs::read(path)).into());
 }
 
 /// RTNDATA. The data goes nowhere if the parent has not asked for it.
 pub fn give_back(data: &[u8]) {
-    if let Some(path) = std::env::var_os(VARIABLES[1]) {
+    if let Some(path) = parcel(1) {
         passed(fs::write(path, data));
     }
 }

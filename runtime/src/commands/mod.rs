@@ -1,11 +1,14 @@
 //! Commands: the table of verbs behind `mvbc exec` and EXECUTE, and the shell for the rest.
 
+mod catalog;
 pub mod data;
 mod files;
 mod indexes;
 mod lists;
+mod programs;
 mod sentence;
 mod shell;
+mod sources;
 pub mod statement;
 mod upkeep;
 
@@ -14,7 +17,7 @@ pub use sentence::Sentence;
 use crate::context::option;
 use crate::fault::{self, shown};
 use crate::files::{Error, ErrorKind, Result, transaction};
-use crate::program::common;
+use crate::program::{common, routines};
 use crate::{Opt, mark, terminal};
 
 pub struct Verb {
@@ -89,6 +92,19 @@ pub const VERBS: &[Verb] = &[
         "",
         upkeep::list_locks,
     ),
+    Verb::new(&["BASIC"], "FILE [ID...|*] [FLAGS]", catalog::basic),
+    Verb::new(
+        &["CATALOG"],
+        "FILE [ID...|*] [-L DIR] [-l NAME]",
+        catalog::catalog,
+    ),
+    Verb::new(&["DECATALOG"], "FILE [ID...|*]", catalog::decatalog),
+    Verb::new(
+        &["DELETE-CATALOG"],
+        "[FILE] NAME...",
+        catalog::delete_catalog,
+    ),
+    Verb::new(&["RUN"], "FILE ID [ARGUMENTS]", catalog::run),
     Verb::new(&["BACKUP-ACCOUNT"], "FOLDER", upkeep::back_up),
     Verb::new(&["CHECK-ACCOUNT"], "", upkeep::check),
     // The shell would take a comparison in one of these for a redirection, and overwrite a file.
@@ -161,6 +177,13 @@ fn run(line: &[u8]) -> Result<Ending> {
     let sentence = Sentence::parse(line);
     let name = shown(&sentence.verb);
     let Some(verb) = find_verb(&sentence.verb) else {
+        if let Some(routine) = routines::find_command(&sentence.verb) {
+            return Ok(programs::run(
+                routine,
+                &sentence,
+                programs::words_of(&sentence, 0),
+            ));
+        }
         return match option(Opt::VerbsOnly) {
             true => Err(Error::new(
                 ErrorKind::Missing,

@@ -1,5 +1,7 @@
 //! Concatenation, in one allocation or in place.
 
+use std::mem::MaybeUninit;
+
 use mvbc_interface::abi::SHORT_LIMIT;
 
 use super::form::{element, highest_mark};
@@ -20,30 +22,57 @@ fn room_for(operands: &[&Value]) -> usize {
     check_length(operands.iter().map(room).sum()) + SHORT_LIMIT + 1
 }
 
+/// The most bytes that are gathered on the stack.
+const GATHERED: usize = 256;
+
 /// `a : b : c`.
 #[inline]
 pub fn concatenate(operands: &[&Value]) -> Value {
-    // While the result is short it is built in registers.
-    let (mut short, mut len, mut done) = (0_u128, 0, 0);
+    match gather(operands) {
+        Some(joined) => joined,
+        None => concatenate_any(operands),
+    }
+}
+
+/// Text of modest length, in one pass and with at most one allocation.
+#[inline(always)]
+fn gather(operands: &[&Value]) -> Option<Value> {
+    if let [a, b] = operands
+        && let Some(((a, a_len), (b, b_len))) = a.as_short().zip(b.as_short())
+        && a_len + b_len <= SHORT_LIMIT
+    {
+        return Some(Value::short(a | b << (8 * a_len), a_len + b_len));
+    }
+    let (mut buffer, mut len) = ([MaybeUninit::<u8>::uninit(); GATHERED + 16], 0);
     for operand in operands {
-        let piece = operand
-            .as_short()
-            .or_else(|| number::spell_int(operand.as_int()?).as_short());
-        match piece {
-            Some((bytes, more)) if len + more <= SHORT_LIMIT => {
-                short |= bytes << (8 * len);
-                (len, done) = (len + more, done + 1);
+        let piece = match operand.as_int() {
+            Some(number) => number::spell_int(number).as_short(),
+            None => operand.as_short(),
+        };
+        let (room, more) = (buffer.get_mut(len..)?, piece.map_or(0, |(_, more)| more));
+        len += match piece {
+            // A copy of fixed size is two instructions, where one of any size is a call.
+            Some((bytes, _)) => room
+                .get_mut(..16)?
+                .write_copy_of_slice(&bytes.to_le_bytes())
+                .len()
+                .min(more),
+            None => {
+                let bytes = operand.as_packed()?;
+                room.get_mut(..bytes.len())?
+                    .write_copy_of_slice(bytes)
+                    .len()
             }
-            _ => break,
-        }
+        };
     }
-    let start = Value::short(short, len);
-    if done == operands.len() {
-        return start;
-    }
-    let mut bytes = Vec::with_capacity(len + room_for(&operands[done..]));
-    start.write_to(&mut bytes);
-    for (at, operand) in operands.iter().enumerate().skip(done) {
+    // SAFETY: each operand has written the bytes that it added to `len`.
+    Some(unsafe { buffer[..len].assume_init_ref() }.into())
+}
+
+#[inline(never)]
+fn concatenate_any(operands: &[&Value]) -> Value {
+    let mut bytes = Vec::with_capacity(room_for(operands));
+    for (at, operand) in operands.iter().enumerate() {
         if operand.is_null() {
             return Value::NULL;
         }
@@ -53,15 +82,40 @@ pub fn concatenate(operands: &[&Value]) -> Value {
 }
 
 /// `target := a : b`, where `operands` starts with a place for the target itself.
-#[inline]
+#[inline(always)]
 pub fn append(target: &mut Value, operands: &[&Value]) {
-    let plain = |operand: &&Value| operand.is_assigned() && !operand.is_null();
+    if !target.append_short(&operands[1..]) {
+        append_any(target, operands);
+    }
+}
+
+#[inline(never)]
+fn append_any(target: &mut Value, operands: &[&Value]) {
     let operands = &operands[1..];
-    match target.as_long() {
-        Some(long) if !long.prefers_elements() && operands.iter().all(plain) => {
-            append_bytes(target, operands)
-        }
-        _ => append_otherwise(target, operands),
+    let add = |(bytes, len): (u128, usize), operand: &&Value| {
+        let (more, more_len) = operand
+            .as_short()
+            .filter(|(_, more)| len + more <= SHORT_LIMIT)?;
+        Some((bytes | more << (8 * len), len + more_len))
+    };
+    if let Some((bytes, len)) = target
+        .as_short()
+        .and_then(|start| operands.iter().try_fold(start, add))
+    {
+        *target = Value::short(bytes, len);
+        return;
+    }
+    // Text that outgrows a value is likely to go on growing, so it is given room in place.
+    let is_bytes = target
+        .as_long()
+        .map_or(target.as_short().is_some(), |long| !long.prefers_elements());
+    match is_bytes
+        && operands
+            .iter()
+            .all(|operand| operand.is_assigned() && !operand.is_null())
+    {
+        true => append_bytes(target, operands),
+        false => append_otherwise(target, operands),
     }
 }
 
@@ -87,11 +141,8 @@ fn append_otherwise(target: &mut Value, operands: &[&Value]) {
     } else {
         target.clone()
     };
-    let joined = match operands {
-        [a] => concatenate(&[&first, a]),
-        [a, b] => concatenate(&[&first, a, b]),
-        _ => concatenate(&[&[&first], operands].concat()),
-    };
+    let joined = concatenate(&[&[&first], operands].concat());
+
     if !is_long || joined.is_null() {
         *target = joined;
     } else if !append_to_elements(target, &joined) {

@@ -1,12 +1,13 @@
 //! Replacing, inserting and deleting an element.
 
 use std::cell::Cell;
+use std::mem::{self, ManuallyDrop};
 
 use mvbc_interface::abi::SHORT_LIMIT;
 
-use super::form::{MANY, element, highest_mark};
+use super::form::{FEW, MANY, element, highest_mark, unpacked};
 use super::packed::{Reach, reach, splice};
-use super::{Path, locate};
+use super::{Path, from_stored, locate};
 use crate::context::option;
 use crate::value::{Long, check_length};
 use crate::{Opt, Value, mark, number, scan};
@@ -19,9 +20,55 @@ pub enum Change {
 }
 
 /// `array<field, value, subvalue> = new`. A negative position appends.
-#[inline]
+#[inline(always)]
 pub fn replace(array: &mut Value, field: i64, value: i64, subvalue: i64, new: &Value) {
-    change(array, Change::Replace, [field, value, subvalue], new);
+    match new.as_int() {
+        Some(number)
+            if subvalue == 0
+                && replace_number(array, field, value, Value::int(number)).is_some() => {}
+        _ => replace_any(array, field, value, subvalue, new),
+    }
+}
+
+#[inline(never)]
+fn replace_any(array: &mut Value, field: i64, value: i64, subvalue: i64, new: &Value) {
+    let is_number = subvalue == 0 && new.as_number().is_some();
+    let stored = is_number.then(|| element(new));
+    if stored
+        .filter(|it| it.as_number().is_some())
+        .and_then(|it| replace_number(array, field, value, it))
+        .is_none()
+    {
+        change(array, Change::Replace, [field, value, subvalue], new);
+    }
+}
+
+/// The usual change to an unpacked array, which allocates and frees nothing: a number takes the
+/// place of an element, or is appended.
+#[inline(always)]
+fn replace_number(array: &mut Value, field: i64, value: i64, new: Value) -> Option<()> {
+    let new = ManuallyDrop::new(new);
+    let (mut index, mut position) = (array.free_to_change(mark::FIELD)?, field);
+    if value != 0 {
+        let field = index
+            .elements
+            .get_mut()?
+            .get_mut(field.wrapping_sub(1) as usize)?;
+        (index, position) = (field.free_to_change(mark::VALUE)?, value);
+    }
+    let elements = index.elements.get_mut()?;
+    let (len, capacity) = (elements.len(), elements.capacity());
+    match elements.get_mut(position.wrapping_sub(1) as usize) {
+        Some(old) if old.as_long().is_none() => {
+            mem::forget(mem::replace(old, ManuallyDrop::into_inner(new)))
+        }
+        None if position == -1 && len > 1 && len != MANY && len < capacity => {
+            elements.push(ManuallyDrop::into_inner(new));
+            index.publish();
+        }
+        _ => return None,
+    }
+    Some(())
 }
 
 /// INS.
@@ -46,7 +93,7 @@ pub fn changed(array: &Value, how: Change, positions: [i64; 3], new: &Value) -> 
     copy
 }
 
-#[inline(always)]
+#[inline(never)]
 pub fn change(array: &mut Value, how: Change, positions: [i64; 3], new: &Value) {
     let [field, value, subvalue] = positions;
     let Some(mut path) = Path::new(field, value, subvalue).filter(|_| !array.is_null()) else {
@@ -92,7 +139,14 @@ pub fn change(array: &mut Value, how: Change, positions: [i64; 3], new: &Value) 
             return;
         }
         order.set(0);
-        let at = make_room(elements, path.position());
+        let (at, is_small) = (make_room(elements, path.position()), elements.len() <= FEW);
+        // Short text cannot unpack itself when it is read, so it is given the chance now.
+        if is_small
+            && elements[at].as_long().is_none()
+            && !from_stored(elements[at].clone()).is_null()
+        {
+            elements[at] = unpacked(&elements[at].text(), inner.mark);
+        }
         (container, path, nested) = (&mut elements[at], inner, true);
     }
     change_packed(container, path, how, &new, nested);
@@ -188,7 +242,9 @@ fn change_packed(container: &mut Value, path: Path, how: Change, new: &Value, ne
             outer.end..outer.end
         }
         Reach::Element(found, outer) => {
-            new.write_to(&mut text);
+            if how != Change::Delete {
+                new.write_to(&mut text);
+            }
             match how {
                 Change::Insert if !outer.is_empty() => {
                     text.push(own_mark);

@@ -4,7 +4,7 @@ use super::Path;
 use super::form::charge;
 use super::packed::{Reach, reach};
 use crate::context::option;
-use crate::value::Long;
+use crate::value::{Index, Long};
 use crate::{Opt, Value, mark};
 
 /// `array<field, value, subvalue>`, where 0 is a position that was left out.
@@ -18,6 +18,11 @@ pub fn extract(array: &Value, field: i64, value: i64, subvalue: i64) -> Value {
     };
     let mut container = array;
     while let Some((mark, elements)) = container.as_long().and_then(Long::elements) {
+        container
+            .as_long()
+            .and_then(Long::known_index)
+            .into_iter()
+            .for_each(Index::publish);
         let at = path.position().wrapping_sub(1) as usize;
         if mark == path.mark {
             let Some(element) = elements.get(at) else {
@@ -29,10 +34,19 @@ pub fn extract(array: &Value, field: i64, value: i64, subvalue: i64) -> Value {
         }
         match path.inner() {
             Some(inner) => path = inner,
-            None => return from_stored(container.clone()),
+            None => return from_stored(element_copy(container)),
         }
     }
     extract_packed(container, path, std::ptr::eq(container, array))
+}
+
+/// A list of one element is that element, which may be a number or the stored null.
+#[inline]
+fn element_copy(element: &Value) -> Value {
+    match element.as_long().and_then(Long::elements) {
+        Some((_, [only])) => element_copy(only),
+        _ => element.clone(),
+    }
 }
 
 #[inline(never)]

@@ -10,7 +10,9 @@ pub const INDEXED: usize = 256;
 /// Past this many elements their 16 bytes each matter more than the time that they save, so only
 /// long scans and moves bring the text to be unpacked.
 pub const MANY: usize = 1 << 21;
-/// The same for its length.
+/// Up to this many elements, memory hardly matters.
+pub const FEW: usize = 256;
+/// As `MANY`, for the length of the text.
 const HUGE: usize = 16 << 20;
 /// Debt is counted in units of this many bytes scanned or moved.
 const UNIT: usize = 16;
@@ -32,8 +34,8 @@ pub fn charge(long: &Long, scanned: usize) {
     } else {
         PER_OPERATION
     };
-    let debt = long.debt.get() as usize + fixed + scanned / UNIT;
-    long.debt.set(debt.try_into().unwrap_or(u32::MAX));
+    let debt = long.debt() + fixed + scanned / UNIT;
+    long.set_debt(debt);
     if debt * UNIT > 6 * len + 512 {
         unpack(long, scanned);
     }
@@ -49,21 +51,49 @@ fn unpack(long: &Long, scanned: usize) {
     let marks = scan::count(bytes, top);
     index.top.set(top);
     index.count.set(Some((top, marks)));
-    long.debt.set(0);
+    long.set_debt(0);
     if marks < MANY || scanned >= INDEXED {
         let mut elements = Vec::with_capacity(marks + 1);
-        elements.extend(scan::fields(bytes, top).map(number::compact));
+        let each = if marks < FEW { nested } else { number::compact };
+        elements.extend(scan::fields(bytes, top).map(each));
         index.elements.get_or_init(|| elements);
+        index.publish();
     }
+}
+
+/// An element of a small array. Short text with marks in it is unpacked with the array, because it
+/// has no room to keep a debt of its own.
+fn nested(bytes: &[u8]) -> Value {
+    let has_marks = bytes.len() <= SHORT_LIMIT
+        && bytes
+            .iter()
+            .any(|byte| (mark::SUBVALUE..=mark::VALUE).contains(byte));
+    if has_marks {
+        unpacked(bytes, Index::top_of(bytes))
+    } else {
+        number::compact(bytes)
+    }
+}
+
+/// Text that has no mark higher than `mark`, divided at it.
+pub fn unpacked(bytes: &[u8], mark: u8) -> Value {
+    Long::from_elements(
+        mark,
+        scan::fields(bytes, mark).map(number::compact).collect(),
+    )
 }
 
 /// A value as an element holds it. Equal short elements then have equal representations, and
 /// numbers are never parsed twice.
-#[inline]
+#[inline(always)]
 pub fn element(value: &Value) -> Value {
-    if value.as_int().is_some() {
-        return value.clone();
-    }
+    value
+        .as_int()
+        .map_or_else(|| other_element(value), Value::int)
+}
+
+#[inline(never)]
+fn other_element(value: &Value) -> Value {
     if let Some(long) = value.as_long()
         && long
             .packed()

@@ -6,7 +6,7 @@ mod parse;
 mod print;
 
 pub use compare::{close, compare, compare_numerals};
-pub use parse::{compact, parse, parse_prefix, parse_short};
+pub use parse::{compact, parse, parse_digits, parse_prefix, parse_short};
 pub use print::{Scaled, spell_int, stored_float, write_float, write_numeral};
 
 use crate::context::option;

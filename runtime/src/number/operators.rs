@@ -4,16 +4,6 @@ use super::Number;
 use crate::context::option;
 use crate::{Opt, Value};
 
-/// An operand of arithmetic as a number, or null.
-#[inline]
-pub fn to_number(value: &Value, operand: usize) -> Value {
-    if value.is_null() {
-        Value::NULL
-    } else {
-        value.operand_number(operand).into()
-    }
-}
-
 /// -1, 0 or 1 for the order of two values, or 2 if either is null.
 #[inline]
 pub fn order(a: &Value, b: &Value) -> i64 {

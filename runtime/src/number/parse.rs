@@ -87,23 +87,28 @@ pub fn parse_prefix(bytes: &[u8]) -> Number {
     Numeral::at_start_of(bytes).number(bytes)
 }
 
-/// As `parse`, for short text. Up to eight plain digits are read at once, with no branch to mispredict.
+/// As `parse`, for short text.
 #[inline]
 pub fn parse_short(bytes: u128, len: usize) -> Option<Number> {
+    match parse_digits(bytes, len) {
+        Some(number) => Some(Number::Int(number)),
+        None if bytes as u8 > b'9' => None,
+        None => parse(&bytes.to_le_bytes()[..len]),
+    }
+}
+
+/// Up to eight plain digits, read at once with no branch to mispredict.
+#[inline(always)]
+pub fn parse_digits(bytes: u128, len: usize) -> Option<i64> {
     if (1..=8).contains(&len) {
         let digits = (bytes as u64 ^ 0x3030_3030_3030_3030) << (8 * (8 - len));
         if (digits | digits.wrapping_add(0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080 == 0 {
             let pairs = (digits.wrapping_mul(10).wrapping_add(digits >> 8)) & 0x00ff_00ff_00ff_00ff;
             let fours = (pairs.wrapping_mul(100).wrapping_add(pairs >> 16)) & 0x0000_ffff_0000_ffff;
-            return Some(Number::Int(
-                ((fours & 0xffff) * 10_000 + (fours >> 32)) as i64,
-            ));
+            return Some(((fours & 0xffff) * 10_000 + (fours >> 32)) as i64);
         }
     }
-    if bytes as u8 > b'9' {
-        return None;
-    }
-    parse(&bytes.to_le_bytes()[..len])
+    None
 }
 
 /// A value with exactly this text, held as a number if one would be written just so.

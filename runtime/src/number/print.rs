@@ -59,6 +59,20 @@ impl Scaled {
         } else {
             precision()
         };
+        // Most amounts are whole cents, give or take binary error, and need no cutting or rounding.
+        let cents = (number * 100.0 + 0.5_f64.copysign(number)) as i64;
+        if (2..10).contains(&decimals)
+            && number.abs() < 1e12
+            && (number * 100.0 - cents as f64).abs() < 1e-9
+        {
+            return Some(
+                Self {
+                    mantissa: cents,
+                    decimals: 2,
+                }
+                .trimmed(),
+            );
+        }
         Self::of(number, decimals, option(Opt::Truncate)).map(Self::trimmed)
     }
 

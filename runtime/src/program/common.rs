@@ -79,6 +79,32 @@ pub fn system<R>(name: &str, work: impl FnOnce(&mut Value) -> R) -> R {
     block.with(|values| work(&mut values[0]))
 }
 
+/// Runs a program with an unnamed block of its own, and then puts back its executor's.
+pub fn with_fresh_unnamed<R>(work: impl FnOnce() -> R) -> R {
+    struct Saved(Vec<Value>);
+    impl Drop for Saved {
+        fn drop(&mut self) {
+            swap_unnamed(std::mem::take(&mut self.0));
+        }
+    }
+    let _saved = Saved(swap_unnamed(Vec::new()));
+    work()
+}
+
+/// Gives the unnamed block these values, and its other variables their first one.
+fn swap_unnamed(new: Vec<Value>) -> Vec<Value> {
+    let Some(block) = BLOCKS.with(|blocks| blocks.get(&b""[..]).copied()) else {
+        return Vec::new();
+    };
+    let mut new = new.into_iter().chain(std::iter::repeat(initial_value()));
+    block.with(|values| {
+        values
+            .iter_mut()
+            .map(|value| std::mem::replace(value, new.next().unwrap_or_default()))
+            .collect()
+    })
+}
+
 /// CLEAR COMMON: every variable and array element of a block becomes zero.
 pub fn clear(name: &[u8]) {
     if let Some(block) = BLOCKS.with(|blocks| blocks.get(name).copied()) {

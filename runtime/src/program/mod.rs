@@ -1,8 +1,11 @@
 //! The life of a program: its routines, its COMMON, its stack and its end.
 
 pub mod common;
+pub mod libraries;
 pub mod routines;
 pub mod stack;
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::Value;
 use crate::context::Routine;
@@ -10,11 +13,17 @@ use crate::fault::{self, Exit};
 use crate::global::Global;
 
 static ARGUMENTS: Global<Vec<Vec<u8>>> = Global::new(Vec::new());
+static IS_EXECUTABLE: AtomicBool = AtomicBool::new(false);
 static AT_EXIT: Global<Vec<fn()>> = Global::new(Vec::new());
 
 /// The words of the command that started the program, its own name first.
 pub fn arguments() -> Vec<Vec<u8>> {
     ARGUMENTS.with(|arguments| arguments.clone())
+}
+
+/// Whether the process is a BASIC program, rather than a host that has loaded the runtime.
+pub fn is_executable() -> bool {
+    IS_EXECUTABLE.load(Relaxed)
 }
 
 /// Asks for `action` to run once when the process ends, however it ends; the last asked for runs first.
@@ -62,6 +71,7 @@ fn status_of(ending: Result<(), Exit>) -> i32 {
 /// The whole life of an executable whose work is `body`.
 pub fn main(arguments: Vec<Vec<u8>>, body: impl FnOnce() -> i32) -> i32 {
     fault::describe_defects();
+    IS_EXECUTABLE.store(true, Relaxed);
     stack::begin();
     ARGUMENTS.with(|known| *known = arguments);
     let status = fault::catch(body).unwrap_or_else(|exit| status_of(Err(exit)));

@@ -23,6 +23,19 @@ pub fn begin() {
         .store(here().saturating_sub(256 << 10), Relaxed);
 }
 
+/// A host may call from any thread, each with a stack of its own.
+pub fn begin_on_thread() {
+    thread_local!(static LIMIT: usize = lowest_address());
+    STATE.stack_limit.store(LIMIT.with(|limit| *limit), Relaxed);
+}
+
+/// For recursion that goes through the runtime.
+pub fn check() {
+    if here() < STATE.stack_limit.load(Relaxed) {
+        grow();
+    }
+}
+
 /// Called when the stack has passed its limit: raises the limit, or else ends the program.
 #[cold]
 pub fn grow() {

@@ -165,3 +165,12 @@ impl Reader {
         }
     }
 }
+
+/// Writes what C functions have printed, which comes before anything printed since.
+pub fn flush_c_output() {
+    unsafe extern "C" {
+        static stdout: *mut libc::FILE;
+    }
+    // SAFETY: the C library's own stream is open for as long as the process runs.
+    unsafe { libc::fflush(stdout) };
+}

@@ -49,6 +49,7 @@ pub(super) fn set_direct(direct: bool) {
 
 #[inline]
 pub(super) fn append(add: impl FnOnce(&mut Vec<u8>)) {
+    context::STATE.unflushed.store(true, Relaxed);
     let full = SCREEN.with(|screen| {
         add(&mut screen.buffer);
         screen.buffer.len() >= screen.limit
@@ -95,6 +96,7 @@ pub fn flush() {
 
 #[inline(never)]
 fn write_out() {
+    descriptor::flush_c_output();
     let (logged, written) = SCREEN.with(|screen| {
         screen.column = column_after(screen.column, &screen.buffer);
         let logged = (screen.log.as_mut()).map_or(Ok(()), |log| log.write_all(&screen.buffer));

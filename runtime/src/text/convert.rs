@@ -9,11 +9,72 @@ use crate::{Value, scan};
 const FEW: usize = 8;
 
 /// CONVERT. A byte of `from` that has no partner in `to` is deleted.
-#[inline]
+#[inline(always)]
 pub fn converted(from: &[u8], to: &[u8], text: &Value) -> Value {
-    if from.len() > FEW {
-        return converted_by_table(from, to, text);
+    match text.as_short() {
+        _ if from.len() > FEW => converted_by_table(from, to, text),
+        Some((bytes, len)) if to.is_empty() => {
+            let (bytes, len) = without(bytes, len, matching_any(bytes, from) & ((1 << len) - 1));
+            Value::short(bytes, len)
+        }
+        _ => match text.as_bytes() {
+            Some(bytes) if bytes.len() >= 16 && from.len() <= to.len() => replaced(from, to, bytes),
+            _ => converted_in_chunks(from, to, text),
+        },
     }
+}
+
+#[inline(always)]
+fn matching_any(chunk: u128, wanted: &[u8]) -> u32 {
+    let chunk = u8x16::from_array(chunk.to_le_bytes());
+    wanted
+        .iter()
+        .fold(u8x16::splat(0), |hits, &byte| {
+            hits | chunk.simd_eq(u8x16::splat(byte))
+        })
+        .to_bitmask()
+}
+
+/// A chunk less the bytes that have a bit in `deleted`.
+#[inline(always)]
+fn without(mut chunk: u128, mut len: usize, mut deleted: u32) -> (u128, usize) {
+    while let Some(last) = deleted.checked_ilog2() {
+        let below = scan::FIRST_BYTES[last as usize % 16];
+        chunk = chunk & below | chunk >> 8 & !below;
+        (deleted, len) = (deleted ^ 1 << last, len - 1);
+    }
+    (chunk, len)
+}
+
+/// Text of at least 16 bytes from which nothing is deleted. The last chunk overlaps the one before.
+#[inline(never)]
+fn replaced(from: &[u8], to: &[u8], bytes: &[u8]) -> Value {
+    let (mut result, last) = (bytes.to_vec(), bytes.len() - 16);
+    // Backwards, so that the first mention of a byte is the one that counts.
+    for (&byte, &partner) in from.iter().zip(to).rev() {
+        let (byte, partner) = (u8x16::splat(byte), u8x16::splat(partner));
+        let replace = |old: &[u8; 16], new: &mut [u8; 16]| {
+            let (hits, kept) = (
+                u8x16::from_array(*old).simd_eq(byte),
+                u8x16::from_array(*new),
+            );
+            *new = (kept ^ (kept ^ partner) & hits).to_array();
+        };
+        for (old, new) in bytes.as_chunks().0.iter().zip(result.as_chunks_mut().0) {
+            replace(old, new);
+        }
+        if let (Some(old), Some(new)) = (
+            bytes[last..].first_chunk(),
+            result[last..].first_chunk_mut(),
+        ) {
+            replace(old, new);
+        }
+    }
+    result.into()
+}
+
+#[inline(never)]
+fn converted_in_chunks(from: &[u8], to: &[u8], text: &Value) -> Value {
     if let Some((bytes, len)) = text.as_short() {
         let (bytes, len) = convert_chunk(bytes, len, from, to);
         return Value::short(bytes, len);
@@ -43,9 +104,7 @@ fn convert_chunk(chunk: u128, len: usize, from: &[u8], to: &[u8]) -> (u128, usiz
     let old = u8x16::from_array(chunk.to_le_bytes());
     let within = (1_u32 << len) - 1;
     let (replaced, dropped) = from.split_at(from.len().min(to.len()));
-    let mut deleted = (dropped.iter()).fold(0, |deleted, &byte| {
-        deleted | old.simd_eq(u8x16::splat(byte)).to_bitmask()
-    }) & within;
+    let mut deleted = matching_any(chunk, dropped) & within;
     let mut new = old;
     // Backwards, so that the first mention of a byte is the one that counts.
     for (&byte, &partner) in replaced.iter().zip(to).rev() {
@@ -54,13 +113,7 @@ fn convert_chunk(chunk: u128, len: usize, from: &[u8], to: &[u8]) -> (u128, usiz
         deleted &= !hits.to_bitmask();
     }
     let used = u128::MAX.unbounded_shr(128 - 8 * len as u32);
-    let (mut chunk, mut len) = (u128::from_le_bytes(new.to_array()) & used, len);
-    while let Some(last) = deleted.checked_ilog2() {
-        let below = (1 << (8 * last)) - 1;
-        chunk = chunk & below | chunk >> 8 & !below;
-        (deleted, len) = (deleted ^ 1 << last, len - 1);
-    }
-    (chunk, len)
+    without(u128::from_le_bytes(new.to_array()) & used, len, deleted)
 }
 
 /// What each byte becomes, and whether it is kept.

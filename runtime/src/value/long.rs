@@ -28,8 +28,9 @@ pub fn check_length(len: usize) -> usize {
 #[repr(C)]
 pub struct Long {
     references: Cell<u32>,
-    /// What has been spent on the bytes that the elements would have saved.
-    pub debt: Cell<u32>,
+    /// Twice the debt. The lowest bit says that generated code has divided the text into fields
+    /// since it last changed.
+    debt: Cell<u32>,
     /// The parts of a `Vec`. It is null while only the elements are current.
     data: Cell<*mut u8>,
     len: Cell<usize>,
@@ -38,7 +39,12 @@ pub struct Long {
 }
 
 /// What is known about positions in the text.
+#[repr(C)]
 pub struct Index {
+    /// For generated code: the first element, and how many there are if they are fields and if they
+    /// are values. The counts are 0 unless `publish` has been called since the elements last moved.
+    first: Cell<*const Value>,
+    published: Cell<[usize; 2]>,
     /// No field, value or subvalue mark in the text is higher than this one.
     pub top: Cell<u8>,
     /// The text divided at `top`.
@@ -56,6 +62,8 @@ pub struct Index {
 impl Index {
     fn new(top: u8) -> Box<Self> {
         Box::new(Self {
+            first: Cell::new(ptr::null()),
+            published: Cell::new([0; 2]),
             top: Cell::new(top),
             elements: OnceCell::new(),
             joined: Cell::new(false),
@@ -63,6 +71,18 @@ impl Index {
             cursor: Cell::new((0, 0, 0)),
             count: Cell::new(None),
         })
+    }
+
+    /// Lets generated code read the elements.
+    #[inline(always)]
+    pub fn publish(&self) {
+        let elements = self.elements.get().map_or(&[][..], |all| all);
+        self.first.set(elements.as_ptr());
+        match self.top.get() {
+            mark::FIELD => self.published.set([elements.len(), 0]),
+            mark::VALUE => self.published.set([0, elements.len()]),
+            _ => {}
+        }
     }
 
     /// The highest of the field, value and subvalue marks in some text, or the last if none is.
@@ -98,9 +118,28 @@ impl Long {
     pub fn from_elements(mark: u8, elements: Vec<Value>) -> Value {
         let mut index = Index::new(mark);
         index.elements = elements.into();
+        index.publish();
         let mut long = Self::blank();
         long.index = index.into();
         Value::pointing_at(tag::LONG, Box::new(long))
+    }
+
+    /// What has been spent on the bytes that the elements would have saved.
+    #[inline]
+    pub fn debt(&self) -> usize {
+        self.debt.get() as usize / 2
+    }
+
+    #[inline]
+    pub fn set_debt(&self, debt: usize) {
+        self.debt.set((2 * debt).try_into().unwrap_or(u32::MAX - 1));
+    }
+
+    /// Every change starts here, and so makes generated code divide the text afresh.
+    #[inline(always)]
+    fn about_to_change(&mut self) -> &mut Self {
+        *self.debt.get_mut() &= !1;
+        self
     }
 
     /// There must be no bytes at present.
@@ -198,6 +237,7 @@ impl Long {
         let index = self.index.get_mut()?;
         index.count.set(None);
         index.cursor.set((0, 0, 0));
+        index.published.set([0; 2]);
         Some((index.elements.get_mut()?, &index.order))
     }
 
@@ -226,6 +266,7 @@ impl Long {
         self.debt.set(0);
         if let Some(index) = self.index.get_mut() {
             index.elements.take();
+            index.published.set([0; 2]);
             index.joined.set(false);
             index.order.set(0);
         }
@@ -247,6 +288,57 @@ impl Drop for Long {
 }
 
 impl Value {
+    /// Its index, if its elements are divided at `mark` and can change with no more ado: it is
+    /// unshared, has no bytes, and nothing is remembered of its content.
+    #[inline(always)]
+    pub(crate) fn free_to_change(&mut self, mark: u8) -> Option<&mut Index> {
+        let long = self
+            .as_sole_long()
+            .filter(|long| long.data.get().is_null())?;
+        let index = long.index.get_mut()?;
+        (index.top.get() == mark && index.order.get() == 0 && index.count.get().is_none())
+            .then_some(index)
+    }
+
+    #[inline(always)]
+    fn as_sole_long(&mut self) -> Option<&mut Long> {
+        let is_sole = self.head == u64::from(tag::LONG) && self.as_long()?.references.get() == 1;
+        // SAFETY: this value holds the only reference.
+        is_sole.then(|| unsafe { &mut *self.pointer::<Long>() }.about_to_change())
+    }
+
+    /// Appends short text in place, if every operand is short and there is room. Each is copied as
+    /// 16 bytes, which takes two instructions.
+    #[inline(always)]
+    pub(crate) fn append_short(&mut self, operands: &[&Value]) -> bool {
+        let Some(long) = self
+            .as_sole_long()
+            .filter(|long| long.index.get().is_none())
+        else {
+            return false;
+        };
+        let mut len = long.len.get();
+        if len + 16 * operands.len() > long.capacity.get() {
+            return false;
+        }
+        for operand in operands {
+            let Some((bytes, more)) = operand.as_short() else {
+                return false;
+            };
+            // SAFETY: text with no index has its bytes, and there is room for 16 of each operand.
+            unsafe {
+                long.data
+                    .get()
+                    .add(len)
+                    .cast::<u128>()
+                    .write_unaligned(bytes)
+            };
+            len += more;
+        }
+        long.len.set(len);
+        true
+    }
+
     /// Its text on the heap and unshared, for changing. The REMOVE pointer starts again.
     #[inline]
     pub(crate) fn unshared(&mut self) -> &mut Long {
@@ -255,13 +347,13 @@ impl Value {
         }
         self.head = tag::LONG.into();
         // SAFETY: this value now holds the only reference.
-        unsafe { &mut *self.pointer() }
+        unsafe { &mut *self.pointer::<Long>() }.about_to_change()
     }
 
     #[inline(never)]
     fn unshare(&mut self) {
         *self = self.as_long().map(Long::duplicate).unwrap_or_else(|| {
-            let mut bytes = Vec::with_capacity(64);
+            let mut bytes = Vec::with_capacity(120);
             self.write_to(&mut bytes);
             Long::from_vec(bytes)
         });

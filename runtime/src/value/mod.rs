@@ -122,12 +122,18 @@ impl Value {
     /// Its bytes, if it is held as text. `text` serves for any value.
     #[inline]
     pub fn as_bytes(&self) -> Option<&[u8]> {
+        self.as_packed().or_else(|| self.as_long().map(Long::bytes))
+    }
+
+    /// Its bytes, if they are there without joining anything.
+    #[inline(always)]
+    pub fn as_packed(&self) -> Option<&[u8]> {
         match self.short_len() {
-            // SAFETY: short text follows the tag inside the value's own 16 bytes.
             Some(len) => {
+                // SAFETY: short text follows the tag inside the value's own 16 bytes.
                 Some(unsafe { slice::from_raw_parts(ptr::from_ref(self).cast::<u8>().add(1), len) })
             }
-            None => self.as_long().map(Long::bytes),
+            None => self.as_long()?.packed(),
         }
     }
 
@@ -237,6 +243,15 @@ impl Value {
     fn references(&self) -> Option<&std::cell::Cell<u32>> {
         // SAFETY: everything that a value points at starts with its count.
         (self.tag() >= tag::LONG).then(|| unsafe { &*self.pointer() })
+    }
+
+    /// A view of the value that generated code has passed as two words.
+    ///
+    /// # Safety
+    /// They are those of a value that outlives the result.
+    #[inline]
+    pub unsafe fn borrowed(head: u64, body: u64) -> ManuallyDrop<Self> {
+        ManuallyDrop::new(Self::raw(head, body))
     }
 
     /// Frees what the words of a value point at, once its count has reached zero.

@@ -3,42 +3,46 @@
 
 ; An operand of arithmetic.
 define internal %value @number(ptr %site, i64 %operand, i64 %head, i64 %body) {
+  %out = alloca %value
   %is.int = icmp eq i64 %head, 1
   br i1 %is.int, label %int, label %other
 int:
   %integer = call %value @pair(i64 1, i64 %body)
-  ret %value %integer
+  call void @give(ptr %out, %value %integer)
+  br label %return
 other:
   %kind = and i64 %head, 254
   %is.float = icmp eq i64 %kind, 2
   br i1 %is.float, label %float, label %slow
 float:
   %real = call %value @pair(i64 2, i64 %body)
-  ret %value %real
+  call void @give(ptr %out, %value %real)
+  br label %return
 slow:
-  %converted = call %value @convert(ptr @mvbc_to_number, ptr %site, i64 %operand, i64 %head, i64 %body)
-  ret %value %converted
-}
-
-define internal %value @convert(ptr %function, ptr %site, i64 %operand, i64 %head, i64 %body) noinline {
-  %a = alloca %value
-  %words = call %value @pair(i64 %head, i64 %body)
-  store %value %words, ptr %a
-  store ptr %site, ptr @mvbc_state
-  %result = call %value %function(ptr %a, i64 %operand)
-  ret %value %result
+  %converted = call %value @mvbc_to_number(i64 %head, i64 %body, ptr %site, i64 %operand)
+  call void @give(ptr %out, %value %converted)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
 }
 
 ; The same for a value that is a number unless it is unassigned.
 define internal %value @assigned_number(ptr %site, i64 %operand, i64 %head, i64 %body) {
+  %out = alloca %value
   %unassigned = icmp eq i64 %head, 0
   br i1 %unassigned, label %warn, label %same, !prof !1
 warn:
-  call %value @convert(ptr @mvbc_to_number, ptr %site, i64 %operand, i64 0, i64 0) cold
-  ret %value { i64 1, i64 0 }
+  call %value @mvbc_to_number(i64 0, i64 0, ptr %site, i64 %operand) cold
+  call void @give(ptr %out, %value { i64 1, i64 0 })
+  br label %return
 same:
   %itself = call %value @pair(i64 %head, i64 %body)
-  ret %value %itself
+  call void @give(ptr %out, %value %itself)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
 }
 
 ; A subscript.
@@ -48,8 +52,7 @@ define internal i64 @integer(ptr %site, i64 %operand, i64 %head, i64 %body) {
 int:
   ret i64 %body
 slow:
-  %converted = call %value @convert(ptr @mvbc_to_integer, ptr %site, i64 %operand, i64 %head, i64 %body)
-  %integer = extractvalue %value %converted, 1
+  %integer = call i64 @mvbc_to_integer(i64 %head, i64 %body, ptr %site, i64 %operand)
   ret i64 %integer
 }
 
@@ -72,6 +75,7 @@ define internal %value @float_unless_null(double %float, i64 %ah, i64 %bh) alway
 }
 
 define internal %value @divide(ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
+  %out = alloca %value
   %a = call double @as_float(i64 %ah, i64 %ab)
   %b = call double @as_float(i64 %bh, i64 %bb)
   %size = call double @llvm.fabs.f64(double %a)
@@ -84,36 +88,51 @@ define internal %value @divide(ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
 fast:
   %quotient = fdiv double %a, %b
   %result = call %value @float_unless_null(double %quotient, i64 %ah, i64 %bh)
-  ret %value %result
+  call void @give(ptr %out, %value %result)
+  br label %return
 slow:
   %other = call %value @slow2(ptr @mvbc_divide, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb)
-  ret %value %other
+  call void @give(ptr %out, %value %other)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
 }
 
 define internal %value @remainder(ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
-  %either = or i64 %ah, %bh
-  %both.int = icmp eq i64 %either, 1
+  %out = alloca %value
+  %a.int = icmp eq i64 %ah, 1
+  %b.int = icmp eq i64 %bh, 1
+  %both.int = and i1 %a.int, %b.int
+  br i1 %both.int, label %ints, label %slow, !prof !0
+ints:
   %is.positive = icmp sgt i64 %bb, 0
   %not.negative = icmp sge i64 %ab, 0
   %signs.ok = and i1 %is.positive, %not.negative
-  %ok = and i1 %both.int, %signs.ok
-  br i1 %ok, label %fast, label %slow, !prof !0
+  br i1 %signs.ok, label %fast, label %slow, !prof !0
 fast:
   %rest = urem i64 %ab, %bb
   %result = call %value @pair(i64 1, i64 %rest)
-  ret %value %result
+  call void @give(ptr %out, %value %result)
+  br label %return
 slow:
   %other = call %value @slow2(ptr @mvbc_remainder, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb)
-  ret %value %other
+  call void @give(ptr %out, %value %other)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
 }
 
 ; INT of a number. Only a float just short of an integer needs a closer look.
 define internal %value @whole(ptr %site, i64 %head, i64 %body) {
+  %out = alloca %value
   %is.float = icmp eq i64 %head, 2
   br i1 %is.float, label %float, label %same
 same:
   %itself = call %value @pair(i64 %head, i64 %body)
-  ret %value %itself
+  call void @give(ptr %out, %value %itself)
+  br label %return
 float:
   %number = bitcast i64 %body to double
   %size = call double @llvm.fabs.f64(double %number)
@@ -128,10 +147,15 @@ cut:
   br i1 %is.clear, label %fast, label %slow, !prof !0
 fast:
   %result = call %value @pair(i64 1, i64 %integer)
-  ret %value %result
+  call void @give(ptr %out, %value %result)
+  br label %return
 slow:
   %other = call %value @slow1(ptr @mvbc_whole, ptr %site, i64 2, i64 %body)
-  ret %value %other
+  call void @give(ptr %out, %value %other)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
 }
 
 ; A bound of FOR, from a number.
@@ -254,14 +278,20 @@ slow:
 
 ; A value as 0, 1 or null.
 define internal %value @logical(ptr %site, i64 %head, i64 %body) {
+  %out = alloca %value
   %is.int = icmp eq i64 %head, 1
   br i1 %is.int, label %int, label %slow, !prof !0
 int:
   %true = icmp ne i64 %body, 0
   %bit = zext i1 %true to i64
   %result = call %value @pair(i64 1, i64 %bit)
-  ret %value %result
+  call void @give(ptr %out, %value %result)
+  br label %return
 slow:
   %other = call %value @slow1(ptr @mvbc_logical, ptr %site, i64 %head, i64 %body)
-  ret %value %other
+  call void @give(ptr %out, %value %other)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
 }

@@ -1,7 +1,8 @@
 ; Copying and dropping values, arrays, and the stack of calls.
 ;
 ; Helpers take values as words, so that no variable's address escapes on a fast path. A `site` is
-; stored only on a path that can report a fault.
+; stored only on a path that can report a fault. A helper with several results gives them through
+; `%out`, a word at a time, because LLVM does not follow a tag through a merge of whole values.
 
 define internal %value @pair(i64 %head, i64 %body) alwaysinline {
   %half = insertvalue %value poison, i64 %head, 0
@@ -9,11 +10,20 @@ define internal %value @pair(i64 %head, i64 %body) alwaysinline {
   ret %value %whole
 }
 
-; Calls a built-in of one argument.
-define internal %value @slow1(ptr %function, ptr %site, i64 %head, i64 %body) noinline {
+define internal void @give(ptr %out, %value %whole) alwaysinline {
+  %head = extractvalue %value %whole, 0
+  %body = extractvalue %value %whole, 1
+  %second = getelementptr i64, ptr %out, i64 1
+  store i64 %head, ptr %out
+  store i64 %body, ptr %second
+  ret void
+}
+
+; Each calls a built-in with that many arguments. Words that fit in registers are passed on.
+define internal %value @slow1(ptr %function, ptr %site, i64 %ah, i64 %ab) noinline {
   %a = alloca %value
-  %words = call %value @pair(i64 %head, i64 %body)
-  store %value %words, ptr %a
+  %a.words = call %value @pair(i64 %ah, i64 %ab)
+  store %value %a.words, ptr %a
   store ptr %site, ptr @mvbc_state
   %result = call %value %function(ptr %a)
   ret %value %result
@@ -23,16 +33,50 @@ define internal %value @slow2(ptr %function, ptr %site, i64 %ah, i64 %ab, i64 %b
   %a = alloca %value
   %b = alloca %value
   %a.words = call %value @pair(i64 %ah, i64 %ab)
-  %b.words = call %value @pair(i64 %bh, i64 %bb)
   store %value %a.words, ptr %a
+  %b.words = call %value @pair(i64 %bh, i64 %bb)
   store %value %b.words, ptr %b
   store ptr %site, ptr @mvbc_state
   %result = call %value %function(ptr %a, ptr %b)
   ret %value %result
 }
 
+define internal %value @slow3(ptr %function, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %ch, i64 %cb) alwaysinline {
+  %a = alloca %value
+  %b = alloca %value
+  %c = alloca %value
+  %a.words = call %value @pair(i64 %ah, i64 %ab)
+  store %value %a.words, ptr %a
+  %b.words = call %value @pair(i64 %bh, i64 %bb)
+  store %value %b.words, ptr %b
+  %c.words = call %value @pair(i64 %ch, i64 %cb)
+  store %value %c.words, ptr %c
+  store ptr %site, ptr @mvbc_state
+  %result = call %value %function(ptr %a, ptr %b, ptr %c)
+  ret %value %result
+}
+
+define internal %value @slow4(ptr %function, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %ch, i64 %cb, i64 %dh, i64 %db) alwaysinline {
+  %a = alloca %value
+  %b = alloca %value
+  %c = alloca %value
+  %d = alloca %value
+  %a.words = call %value @pair(i64 %ah, i64 %ab)
+  store %value %a.words, ptr %a
+  %b.words = call %value @pair(i64 %bh, i64 %bb)
+  store %value %b.words, ptr %b
+  %c.words = call %value @pair(i64 %ch, i64 %cb)
+  store %value %c.words, ptr %c
+  %d.words = call %value @pair(i64 %dh, i64 %db)
+  store %value %d.words, ptr %d
+  store ptr %site, ptr @mvbc_state
+  %result = call %value %function(ptr %a, ptr %b, ptr %c, ptr %d)
+  ret %value %result
+}
+
 ; A copy to keep. An unassigned value becomes the empty string, with a warning.
 define internal %value @copy(ptr %site, i64 %head, i64 %body) {
+  %out = alloca %value
   %tag = trunc i64 %head to i8
   %counted = icmp uge i8 %tag, 32
   br i1 %counted, label %retain, label %plain
@@ -43,16 +87,22 @@ retain:
   store i32 %more, ptr %object
   %without.pointer = and i64 %head, 65535
   %shared = call %value @pair(i64 %without.pointer, i64 %body)
-  ret %value %shared
+  call void @give(ptr %out, %value %shared)
+  br label %return
 plain:
   %unassigned = icmp eq i64 %head, 0
   br i1 %unassigned, label %warn, label %same, !prof !1
 warn:
   %empty = call %value @slow1(ptr @mvbc_assigned, ptr %site, i64 0, i64 0)
-  ret %value %empty
+  call void @give(ptr %out, %value %empty)
+  br label %return
 same:
   %itself = call %value @pair(i64 %head, i64 %body)
-  ret %value %itself
+  call void @give(ptr %out, %value %itself)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
 }
 
 define internal void @drop(i64 %head, i64 %body) {
@@ -193,16 +243,16 @@ define internal ptr @routine(ptr %site, ptr %cache, ptr %name, i32 %kind, ptr %s
   %is.new = icmp eq ptr %known, null
   br i1 %is.new, label %find, label %done, !prof !1
 find:
-  %entry = call ptr @find_routine(ptr %site, ptr %name, i32 %kind, ptr %signature)
+  %entry = call ptr @find_routine(ptr %site, ptr %name, i32 %kind, ptr %signature, ptr %cache)
   store ptr %entry, ptr %cache
   ret ptr %entry
 done:
   ret ptr %known
 }
 
-define internal ptr @find_routine(ptr %site, ptr %name, i32 %kind, ptr %signature) noinline {
+define internal ptr @find_routine(ptr %site, ptr %name, i32 %kind, ptr %signature, ptr %cache) noinline {
   store ptr %site, ptr @mvbc_state
-  %descriptor = call ptr @mvbc_find_routine(ptr %name, i32 %kind, ptr %signature)
+  %descriptor = call ptr @mvbc_find_routine(ptr %name, i32 %kind, ptr %signature, ptr %cache)
   %entry.at = getelementptr i8, ptr %descriptor, i64 32
   %entry = load ptr, ptr %entry.at
   ret ptr %entry
@@ -253,5 +303,18 @@ done:
 define internal void @pop_link(ptr %outer) alwaysinline {
   %current = getelementptr %state, ptr @mvbc_state, i64 0, i32 2
   store ptr %outer, ptr %current
+  ret void
+}
+
+; Output must be out before C writes any of its own.
+define internal void @before_c() {
+  %flag = getelementptr %state, ptr @mvbc_state, i64 0, i32 4
+  %pending = load i8, ptr %flag
+  %is.pending = icmp ne i8 %pending, 0
+  br i1 %is.pending, label %flush, label %done, !prof !1
+flush:
+  call void @mvbc_flush()
+  br label %done
+done:
   ret void
 }

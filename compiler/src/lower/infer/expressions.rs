@@ -1,5 +1,6 @@
 //! What one instruction does to the types.
 
+use mvbc_interface::abi::SHORT_LIMIT;
 use mvbc_interface::builtin::{Builtin, Returns};
 use mvbc_interface::pattern::NullRule;
 use mvbc_interface::{Opt, Options};
@@ -55,6 +56,7 @@ impl Evaluator<'_> {
                 result.iter().for_each(|&id| self.write(id, Type::ASSIGNED));
             }
             Instruction::Allocate(_) => {}
+            Instruction::Forget(id) => self.write(*id, Type::UNASSIGNED),
             Instruction::Fill(array, value) => {
                 let ty = self.expression(value).assigned();
                 self.variables
@@ -100,11 +102,21 @@ impl Evaluator<'_> {
         if let Callee::Computed(name) = callee {
             self.expression(name);
         }
-        self.arguments(arguments);
+        self.arguments(arguments, Type::ANY);
     }
 
-    /// Values are read before anything that is lent can change.
-    fn arguments(&mut self, arguments: &mut [Argument]) {
+    /// What a built-in may leave in a place. Changing an element makes neither null nor an object.
+    fn edited_array(&mut self, row: &Builtin, arguments: &mut [Argument]) -> Type {
+        match (row.name(), arguments) {
+            ("replace" | "insert" | "delete", [Argument::Place(array), ..]) => {
+                self.read(array).join(Type::SCALAR)
+            }
+            _ => Type::ANY,
+        }
+    }
+
+    /// Values are read before anything that is lent can change, to something of the type `left`.
+    fn arguments(&mut self, arguments: &mut [Argument], left: Type) {
         for argument in arguments.iter_mut() {
             match argument {
                 Argument::Value(value) => _ = self.expression(value),
@@ -117,7 +129,7 @@ impl Evaluator<'_> {
         }
         for argument in arguments {
             if let Argument::Place(place) = argument {
-                self.write(place.variable(), Type::ANY);
+                self.write(place.variable(), left);
             }
         }
     }
@@ -126,7 +138,11 @@ impl Evaluator<'_> {
         expression.ty = match &mut expression.kind {
             Operation::Int(number) => Type::range(*number, *number),
             Operation::Float(_) => Type::FLOAT,
-            Operation::Text(_) => Type::of(Kinds::TEXT),
+            Operation::Text(bytes) => Type::of(if bytes.len() <= SHORT_LIMIT {
+                Kinds::SHORT
+            } else {
+                Kinds::LONG
+            }),
             Operation::Null => Type::of(Kinds::NULL),
             Operation::Load(place) => self.read(place),
             // What is left behind owns nothing, so it may be taken for what it was.
@@ -154,7 +170,8 @@ impl Evaluator<'_> {
             Operation::Concat(operands) => Type::of(Kinds::TEXT)
                 .spreading(operands.iter_mut().map(|operand| self.expression(operand))),
             Operation::Builtin(row, arguments, _) => {
-                self.arguments(arguments);
+                let edited = self.edited_array(row, arguments);
+                self.arguments(arguments, edited);
                 self.result_of(row, arguments)
             }
             Operation::C(call) => {
@@ -177,10 +194,15 @@ impl Evaluator<'_> {
             (Returns::Bool, _) => Type::BOOL,
             (Returns::Outcome, _) => Type::range(0, 3),
             (Returns::Count, _) if row.name() == "SEQ" => Type::range(0, char::MAX as i64),
-            (Returns::Count, _) => Type::range(0, 1 << 48),
+            (Returns::Count, _) => Type::range(0, 1 << 33),
             (Returns::Int, _) => Type::of(Kinds::INT),
             (Returns::Float, _) => Type::FLOAT,
             (Returns::Number, _) => Type::NUMBER,
+            (Returns::Text, [_, _, Argument::Value(length)])
+                if row.name() == "substring" && length.ty.is_within(0, SHORT_LIMIT as i64) =>
+            {
+                Type::of(Kinds::SHORT)
+            }
             (Returns::Text, _) => Type::SCALAR,
             (Returns::Value, [Argument::Value(array), ..])
                 if row.name() == "extract" && !self.options.has(Opt::SqlNull) =>

@@ -102,6 +102,7 @@ impl Analysis {
         let is_private = |at: usize| {
             limit > 0
                 && !lent[at]
+                && routine.variables[at].storage == Storage::Local
                 && routine.variables[at]
                     .fixed
                     .as_ref()

@@ -3,6 +3,7 @@
 //! Only the root of a tree changes a variable, so operands can be read in place.
 
 mod print;
+mod rename;
 mod types;
 mod walk;
 
@@ -28,6 +29,8 @@ pub struct Routine {
     /// Where a function keeps its result.
     pub result: Option<VariableId>,
     pub calls: Vec<Call>,
+    /// The sources that `$LINK` adds to the build.
+    pub linked: Vec<std::path::PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -36,7 +39,7 @@ pub struct Variable {
     pub name: String,
     pub storage: Storage,
     pub is_array: bool,
-    /// The sizes of a local array that has one DIM, of constants.
+    /// The sizes of a local array that has one DIM of constants, or the first sizes of one in COMMON.
     pub fixed: Option<Vec<i64>>,
     /// Everything that is ever stored in it, or in its elements.
     pub stored: Type,
@@ -79,6 +82,8 @@ pub enum Instruction {
     },
     /// Makes an array whose sizes are `fixed`.
     Allocate(VariableId),
+    /// Makes a variable unassigned again.
+    Forget(VariableId),
     /// `MAT array = value`.
     Fill(VariableId, Expression),
 }
@@ -95,9 +100,10 @@ pub enum Terminator {
     /// To the first block if the condition is true, and to the second if it is false or null.
     Branch(Expression, BlockId, BlockId),
     Switch(Expression, Vec<(i64, BlockId)>, BlockId),
+    /// `description` is its line in the stack that a fault shows.
     Gosub {
         target: BlockId,
-        label: String,
+        description: String,
         next: BlockId,
     },
     /// Runs `body` as a GOSUB does; a fault puts its message in a variable and goes to `handler`.
@@ -347,6 +353,11 @@ impl Terminator {
 }
 
 impl Routine {
+    /// Roughly how much code it makes.
+    pub fn size(&self) -> usize {
+        self.blocks.iter().map(Block::size).sum()
+    }
+
     /// Puts the blocks in a new order, and drops those that are left out or cannot be reached.
     pub fn arrange(&mut self, order: impl IntoIterator<Item = BlockId>) {
         let mut reached = vec![false; self.blocks.len()];

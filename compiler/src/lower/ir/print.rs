@@ -87,6 +87,7 @@ impl Routine {
                     listed(sizes, i64::to_string)
                 )
             }
+            Instruction::Forget(id) => format!("forget {}", self.name(*id)),
             Instruction::Fill(array, value) => {
                 format!("fill {}, {}", self.name(*array), self.expression(value))
             }

@@ -12,10 +12,13 @@ impl Kinds {
     pub const NULL: u8 = 2;
     pub const INT: u8 = 4;
     pub const FLOAT: u8 = 8;
-    pub const TEXT: u8 = 16;
-    pub const OBJECT: u8 = 32;
+    /// Text that owns nothing.
+    pub const SHORT: u8 = 16;
+    pub const LONG: u8 = 32;
+    pub const OBJECT: u8 = 64;
+    pub const TEXT: u8 = Self::SHORT | Self::LONG;
     pub const NUMBER: u8 = Self::INT | Self::FLOAT;
-    pub const COUNTED: u8 = Self::TEXT | Self::OBJECT;
+    pub const COUNTED: u8 = Self::LONG | Self::OBJECT;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +43,7 @@ impl Type {
     pub const NUMBER: Self = Self::of(Kinds::NUMBER);
     /// Text may be held as a number.
     pub const SCALAR: Self = Self::of(Kinds::NUMBER | Kinds::TEXT);
-    pub const ASSIGNED: Self = Self::of(Kinds::NUMBER | Kinds::COUNTED | Kinds::NULL);
+    pub const ASSIGNED: Self = Self::of(Kinds::NUMBER | Kinds::TEXT | Kinds::OBJECT | Kinds::NULL);
     pub const ANY: Self = Self::ASSIGNED.with(Kinds::UNASSIGNED);
     pub const BOOL: Self = Self::range(0, 1);
 
@@ -123,7 +126,7 @@ impl Type {
     pub fn assigned(self) -> Self {
         match self.may_be(Kinds::UNASSIGNED) {
             true => Self {
-                kinds: self.kinds & !Kinds::UNASSIGNED | Kinds::TEXT,
+                kinds: self.kinds & !Kinds::UNASSIGNED | Kinds::SHORT,
                 ..self
             },
             false => self,
@@ -141,11 +144,12 @@ impl Type {
         } else {
             Self::NONE
         };
-        kept.join(zero).join(if self.may_be(Kinds::COUNTED) {
-            Self::NUMBER
-        } else {
-            Self::NONE
-        })
+        kept.join(zero)
+            .join(if self.may_be(Kinds::TEXT | Kinds::OBJECT) {
+                Self::NUMBER
+            } else {
+                Self::NONE
+            })
     }
 
     pub fn without_null(self) -> Self {
@@ -254,7 +258,15 @@ impl fmt::Display for Type {
             (i64::MIN, i64::MAX) => "int".into(),
             (low, high) => format!("int[{low}..{high}]"),
         };
-        let names = ["unassigned", "null", &int, "float", "text", "object"];
+        let names = [
+            "unassigned",
+            "null",
+            &int,
+            "float",
+            "short",
+            "long",
+            "object",
+        ];
         let present = names
             .into_iter()
             .enumerate()

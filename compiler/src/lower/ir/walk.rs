@@ -63,6 +63,7 @@ impl Instruction {
                 result.iter().for_each(|id| visit(Use::Lend(*id)));
             }
             Self::Allocate(_) => {}
+            Self::Forget(id) => visit(Use::Write(*id, None)),
             Self::Fill(array, value) => {
                 value.walk(visit);
                 visit(Use::Write(*array, None));

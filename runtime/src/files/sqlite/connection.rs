@@ -8,6 +8,7 @@ use std::time::Duration;
 use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavior, ffi};
 
 use super::short_cut::ShortCut;
+use super::write_back::WriteBack;
 use crate::files::account::{self, MASTER, SAVED_LISTS};
 use crate::files::driver::{Durability, FileNumber};
 use crate::files::{Error, ErrorKind, Result};
@@ -104,6 +105,7 @@ pub struct Database {
     short_cut: Option<Rc<ShortCut>>,
     durability: Cell<Durability>,
     has_just_written: Cell<bool>,
+    write_back: WriteBack,
 }
 
 impl Database {
@@ -122,6 +124,7 @@ impl Database {
                 short_cut: None,
                 durability: Cell::new(Durability::Written),
                 has_just_written: Cell::new(false),
+                write_back: WriteBack::new(path),
             };
             database.connection.busy_handler(Some(pause))?;
             let connection = &database.connection;
@@ -156,6 +159,9 @@ impl Database {
     /// Runs a statement on one record. A read needs the short cut only if the log has just grown.
     #[inline]
     pub fn briefly<T>(&self, writes: bool, statement: impl FnOnce(&Connection) -> T) -> T {
+        if writes {
+            self.write_back.note_write();
+        }
         let is_worthwhile = self.has_just_written.replace(writes) || writes;
         match &self.short_cut {
             Some(short_cut) if is_worthwhile && self.connection.is_autocommit() => {

@@ -5,6 +5,7 @@ mod indexes;
 mod records;
 mod short_cut;
 mod upkeep;
+mod write_back;
 
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};

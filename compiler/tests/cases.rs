@@ -1,0 +1,233 @@
+//! Builds and runs every case in `tests/cases` through the real command, at -O0 and -O2.
+//! `tests/README.md` gives their format.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use libtest_mimic::{Arguments, Failed, Trial};
+
+#[derive(Clone, Default)]
+struct Case {
+    name: String,
+    headers: Vec<(String, String)>,
+    files: Vec<(String, String)>,
+}
+
+impl Case {
+    fn headers(&self, key: &str) -> impl Iterator<Item = &str> {
+        self.headers
+            .iter()
+            .filter(move |(name, _)| name == key)
+            .map(|(_, value)| value.as_str())
+    }
+
+    fn file(&self, name: &str) -> Option<&str> {
+        self.files
+            .iter()
+            .find(|(file, _)| file == name)
+            .map(|(_, text)| text.as_str())
+    }
+}
+
+fn parse(text: &str) -> Vec<Case> {
+    let mut cases: Vec<Case> = Vec::new();
+    for line in text.split_terminator('\n') {
+        if let Some(name) = line.strip_prefix("=== ") {
+            cases.push(Case {
+                name: name.trim().into(),
+                ..Case::default()
+            });
+            continue;
+        }
+        let Some(case) = cases.last_mut() else {
+            continue;
+        };
+        let is_name = |name: &&str| {
+            !name.starts_with(['-', '.'])
+                && name
+                    .chars()
+                    .all(|c| c.is_alphanumeric() || "_./$&-".contains(c))
+        };
+        if let Some(name) = line
+            .strip_prefix("--- ")
+            .filter(|name| !name.is_empty())
+            .filter(is_name)
+        {
+            case.files.push((name.into(), String::new()));
+        } else if let Some((_, text)) = case.files.last_mut() {
+            text.extend([line, "\n"]);
+        } else if let Some((key, value)) = line.split_once(':') {
+            case.headers.push((key.into(), value.trim().into()));
+        }
+    }
+    cases
+}
+
+/// Turns `{FM}`, `{x1B}` and their kin into bytes.
+fn to_bytes(text: &str) -> Vec<u8> {
+    let byte = |name: &str| match ["TM", "SM", "VM", "FM", "IM"]
+        .iter()
+        .position(|mark| *mark == name)
+    {
+        Some(at) => Some(251 + at as u8),
+        None => u8::from_str_radix(name.strip_prefix('x').filter(|hex| hex.len() == 2)?, 16).ok(),
+    };
+    let mut pieces = text.split('{');
+    let mut bytes: Vec<u8> = pieces.next().unwrap_or_default().into();
+    for piece in pieces {
+        match piece
+            .split_once('}')
+            .and_then(|(name, rest)| Some((byte(name)?, rest)))
+        {
+            Some((byte, rest)) => bytes.extend([byte].iter().chain(rest.as_bytes())),
+            None => bytes.extend(b"{".iter().chain(piece.as_bytes())),
+        }
+    }
+    bytes
+}
+
+fn trimmed(mut bytes: &[u8]) -> &[u8] {
+    while let [rest @ .., b'\n'] = bytes {
+        bytes = rest;
+    }
+    bytes
+}
+
+fn call(folder: &Path, program: &str, arguments: &[&str], input: &[u8]) -> Result<Output, Failed> {
+    let stdin = tempfile::NamedTempFile::new()?;
+    fs::write(&stdin, input)?;
+    let mut command = Command::new("timeout");
+    command
+        .args(["--foreground", "60", program])
+        .args(arguments)
+        .current_dir(folder)
+        .stdin(stdin.reopen()?);
+    Ok(command
+        .env("TZ", "UTC")
+        .env("PWD", folder)
+        .env_remove("MVBC_ACCOUNT")
+        .output()?)
+}
+
+fn expect_status(what: &str, output: &Output, fails: bool) -> Result<(), Failed> {
+    let said = String::from_utf8_lossy(&output.stderr);
+    let crashed = said.contains("panicked at") || said.contains("defect in the mvbc");
+    match output.status.code() {
+        Some(0) if !fails => Ok(()),
+        Some(1..100) if fails && !crashed => Ok(()),
+        _ => Err(format!("{what} ended with {}\n{said}", output.status).into()),
+    }
+}
+
+fn run(case: &Case, level: &str) -> Result<(), Failed> {
+    let (folder, mvbc) = (tempfile::tempdir()?, env!("CARGO_BIN_EXE_mvbc"));
+    let folder = folder.path();
+    let is_source = |name: &str| name.ends_with(".b") || name.ends_with(".c");
+    for (name, text) in case
+        .files
+        .iter()
+        .filter(|(name, _)| !["stdin", "stdout", "stderr"].contains(&&**name))
+    {
+        let path = folder.join(name);
+        fs::create_dir_all(path.parent().unwrap_or(folder))?;
+        fs::write(
+            path,
+            if is_source(name) {
+                text.clone().into_bytes()
+            } else {
+                to_bytes(text)
+            },
+        )?;
+    }
+    for command in case.headers("setup") {
+        expect_status(
+            command,
+            &call(folder, mvbc, &["exec", command], b"")?,
+            false,
+        )?;
+    }
+    let (dialect, expect) = (
+        case.headers("dialect").next().ok_or("no dialect")?,
+        case.headers("expect").next(),
+    );
+    let mut arguments = vec!["build", "--dialect", dialect, level, "-o", "program"];
+    arguments.extend(
+        case.files
+            .iter()
+            .map(|(name, _)| name.as_str())
+            .filter(|name| is_source(name)),
+    );
+    let built = call(folder, mvbc, &arguments, b"")?;
+    expect_status("the build", &built, expect == Some("compile-error"))?;
+
+    let mut messages = built.stderr;
+    if built.status.success() {
+        let ran = call(
+            folder,
+            "./program",
+            &[],
+            &to_bytes(case.file("stdin").unwrap_or_default()),
+        )?;
+        expect_status("the program", &ran, expect == Some("run-error"))?;
+        match case.file("stdout").map(to_bytes) {
+            Some(wanted) if trimmed(&wanted) != trimmed(&ran.stdout) => {
+                return Err(format!(
+                    "wanted {}\ngot    {}",
+                    wanted.escape_ascii(),
+                    ran.stdout.escape_ascii()
+                )
+                .into());
+            }
+            None if expect.is_none() && case.file("stderr").is_none() => {
+                return Err("it asserts nothing".into());
+            }
+            _ => messages.extend(ran.stderr),
+        }
+    }
+    let messages = String::from_utf8_lossy(&messages);
+    let mut lines = messages.lines();
+    let wanted = case.file("stderr").unwrap_or_default().lines();
+    match wanted
+        .into_iter()
+        .find(|wanted| !wanted.is_empty() && !lines.any(|line| line.contains(wanted)))
+    {
+        Some(missing) => Err(format!("no line has {missing:?} in\n{messages}").into()),
+        None => Ok(()),
+    }
+}
+
+fn case_files(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        files.extend(if path.is_dir() {
+            case_files(&path)?
+        } else {
+            vec![path]
+        });
+    }
+    files.sort();
+    Ok(files)
+}
+
+fn main() -> std::io::Result<()> {
+    let mut trials = Vec::new();
+    for file in case_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/cases"))? {
+        for case in parse(&fs::read_to_string(file)?) {
+            // A program that is rejected never reaches the optimiser.
+            let levels = if case.headers("expect").any(|it| it == "compile-error") {
+                1
+            } else {
+                2
+            };
+            for level in ["-O0", "-O2"].into_iter().take(levels) {
+                let case = case.clone();
+                trials.push(Trial::test(format!("{}{level}", case.name), move || {
+                    run(&case, level)
+                }));
+            }
+        }
+    }
+    libtest_mimic::run(&Arguments::from_args(), trials).exit()
+}

@@ -1,0 +1,12 @@
+//! The `mvbc` command as a user meets it.
+
+#![allow(clippy::unwrap_used)]
+
+mod c_interface;
+mod catalog;
+mod flags;
+mod folder;
+mod generated;
+mod libraries;
+mod samples;
+mod source_forms;

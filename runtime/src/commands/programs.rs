@@ -1,0 +1,31 @@
+//! Runs a BASIC program as a command, in this process, so that it shares named COMMON, files,
+//! locks and select lists with whatever executed it.
+
+use super::{Ending, Sentence};
+use crate::context::Routine;
+use crate::program::{self, common, stack};
+use crate::system::command;
+
+/// `words` are the program's name and its arguments.
+pub fn run(routine: &'static Routine, sentence: &Sentence, words: Vec<Vec<u8>>) -> Ending {
+    stack::check();
+    let status = command::with_command(sentence.text, words, || {
+        common::with_fresh_unnamed(|| program::run(routine))
+    });
+    let code = common::system("@SYSTEM.RETURN.CODE", |code| code.numeral());
+    let code = code
+        .filter(|_| status == 0)
+        .map_or(status.into(), crate::Number::to_i64);
+    Ending { status, code }
+}
+
+/// The words of a command from one of them on, with its options as the last.
+pub fn words_of(sentence: &Sentence, first: usize) -> Vec<Vec<u8>> {
+    let options = (!sentence.options.is_empty()).then(|| [b"(", sentence.options].concat());
+    std::iter::once(&sentence.verb)
+        .chain(&sentence.words)
+        .skip(first)
+        .cloned()
+        .chain(options)
+        .collect()
+}

@@ -1,0 +1,38 @@
+PROGRAM STOCK.PICK
+* Picks an order from stock in one transaction, under record locks. It keeps its file in the
+* account: MVBC_ACCOUNT, or else the current folder.
+*
+*    mvbc run samples/stock.b
+EQU STK.NAME TO 1, STK.BINS TO 2, STK.QTYS TO 3
+
+OPEN "STOCK" TO STOCK ELSE
+   EXECUTE "CREATE-FILE STOCK" CAPTURING CHATTER
+   OPEN "STOCK" TO STOCK ELSE ABORT 201, "STOCK"
+END
+WRITE "Hex bolt M8" : @AM : "A1" : @VM : "C4" : @AM : 40 : @VM : 200 ON STOCK, "BOLT8"
+WRITE "Washer M8" : @AM : "B2" : @AM : 500 ON STOCK, "WASH8"
+
+ORDER = "BOLT8" : @VM : "WASH8" : @AM : 65 : @VM : 65
+TRANSTART ELSE ABORT
+FOR LINE = 1 TO DCOUNT(ORDER<1>, @VM)
+   PART = ORDER<1,LINE> ; WANTED = ORDER<2,LINE>
+   READU ITEM FROM STOCK, PART ELSE ITEM = ""
+   FOR BIN = 1 TO DCOUNT(ITEM<STK.BINS>, @VM) WHILE WANTED > 0
+      TAKEN = MINIMUM(WANTED : @VM : ITEM<STK.QTYS,BIN>)
+      CRT "Take " : TAKEN "R#3" : " of " : ITEM<STK.NAME> "L#12" : " from " : ITEM<STK.BINS,BIN>
+      ITEM<STK.QTYS,BIN> -= TAKEN
+      WANTED -= TAKEN
+   NEXT BIN
+   IF WANTED > 0 THEN
+      TRANSABORT ELSE NULL
+      CRT "Short of " : PART : "; nothing was picked"
+      STOP
+   END
+   WRITE ITEM ON STOCK, PART
+NEXT LINE
+TRANSEND ELSE ABORT
+
+SSELECT STOCK
+LOOP WHILE READNEXT PART DO
+   READV QTYS FROM STOCK, PART, STK.QTYS THEN CRT PART : ": " : SUM(QTYS) : " left"
+REPEAT
