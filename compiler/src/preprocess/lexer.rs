@@ -286,6 +286,9 @@ impl<'a> Lexer<'a> {
                 return self.word(at + 1, tokens);
             }
             b'^' if self.text[at..].starts_with(b"^||") => return self.word(at + 3, tokens),
+            b'^' if (next.is_ascii_alphabetic() || next == b'%') && self.wants_operand(tokens) => {
+                return self.word(at + 1, tokens);
+            }
             _ if b"()[]<>=#+-*/^:;,&!@_".contains(&byte) => (TokenKind::Symbol(byte), at + 1),
             0x80.. => (
                 TokenKind::Flaw(Flaw::Stray),
@@ -414,6 +417,13 @@ impl<'a> Lexer<'a> {
         } else {
             Expect::Anything
         }
+    }
+
+    /// Whether `^` here starts the name of a global, since it has nothing to raise to a power.
+    fn wants_operand(&self, tokens: &[Token]) -> bool {
+        self.starts_statement()
+            || !self.follows_operand(tokens)
+            || self.is_word(tokens.last(), &["$KILL", "$MERGE"])
     }
 
     fn follows_operand(&self, tokens: &[Token]) -> bool {

@@ -173,6 +173,11 @@ impl<'a> Statement<'a> {
             }
             _ if self.head.is_empty() && piece.is_word() => {
                 self.head = piece.text;
+                let is_target =
+                    |next: &Token| matches!(next.kind, TokenKind::Word | TokenKind::Number);
+                if is_any(piece.text, &["G"]) && next.is_some_and(is_target) {
+                    piece.role = Role::Keyword("GO");
+                }
                 self.is_expression = matches!(
                     piece.role,
                     Role::Keyword("PRINT" | "CRT" | "DISPLAY" | "IF" | "CASE")
