@@ -17,6 +17,7 @@ pub mod dynamic;
 pub mod math;
 pub mod matrix;
 pub mod scan;
+pub mod sparse;
 pub mod text;
 pub mod vector;
 

@@ -8,12 +8,12 @@ use mvbc_interface::pattern::{Kind, Pattern, Piece};
 
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
-use crate::syntax::ast::{Expression, ExpressionKind, Name, Part};
+use crate::syntax::ast::{Binary, Expression, ExpressionKind, Name, Part};
 
 #[derive(Clone, Copy)]
 pub enum Item<'a> {
-    /// The comma between a function's arguments.
-    Comma(Span),
+    /// A comma or a parenthesis of a list of arguments.
+    Mark(&'static str, Span),
     Word(&'a Name),
     Expression(&'a Expression),
 }
@@ -29,13 +29,13 @@ impl<'a> Item<'a> {
 
     pub fn of_arguments(arguments: &'a [Expression]) -> Vec<Self> {
         let pair =
-            |argument: &'a Expression| [Self::Comma(argument.span), Self::Expression(argument)];
+            |argument: &'a Expression| [Self::Mark(",", argument.span), Self::Expression(argument)];
         arguments.iter().flat_map(pair).skip(1).collect()
     }
 
     fn span(self) -> Span {
         match self {
-            Self::Comma(span) => span,
+            Self::Mark(_, span) => span,
             Self::Word(word) => word.span,
             Self::Expression(expression) => expression.span,
         }
@@ -44,7 +44,7 @@ impl<'a> Item<'a> {
     /// A keyword may have been parsed as a variable.
     fn word(self) -> Option<&'a str> {
         match self {
-            Self::Comma(_) => Some(","),
+            Self::Mark(mark, _) => Some(mark),
             Self::Word(word) => Some(&word.text),
             Self::Expression(Expression {
                 kind: ExpressionKind::Name(name),
@@ -96,14 +96,17 @@ pub fn resolve<'a>(
             .find(class, &upper)
             .filter(|row| row.applies(options))
     };
+    let refusal = |row: &Builtin| match &row.body {
+        Body::Unsupported(reason) => Some(Diagnostic::error(
+            name.span,
+            format!("{upper} is not supported: {reason}"),
+        )),
+        _ => None,
+    };
     let mut furthest = 0;
     for row in rows() {
-        if let Body::Unsupported(reason) = &row.body {
-            return Err(Diagnostic::error(
-                name.span,
-                format!("{upper} is not supported: {reason}"),
-            ));
-        }
+        let opened = with_keyword_opened(&row.pattern, items);
+        let items = opened.as_deref().unwrap_or(items);
         let bound = vec![Bound::Absent; row.pattern.parameters.len()];
         let mut matcher = Matcher {
             pattern: &row.pattern,
@@ -112,12 +115,17 @@ pub fn resolve<'a>(
             furthest,
         };
         if matcher.sequence(&row.pattern.pieces, 0, &mut |_, at| at == items.len()) {
-            return Ok((row, matcher.bound));
+            return refusal(row).map_or(Ok((row, matcher.bound)), Err);
         }
         furthest = matcher.furthest;
     }
     if rows().next().is_none() {
         return Err(unknown(class, name, &upper));
+    }
+    if let Some(refusals) = rows().map(refusal).collect::<Option<Vec<_>>>()
+        && let Some(refusal) = refusals.into_iter().next()
+    {
+        return Err(refusal);
     }
     let error = match (class, items.get(furthest)) {
         (Class::Statement, Some(item)) => {
@@ -133,6 +141,42 @@ pub fn resolve<'a>(
     };
     let forms: Vec<String> = rows().map(|row| row.usage(&upper)).collect();
     Err(error.help(format!("it is written {}", forms.join("\nor "))))
+}
+
+/// A keyword with parentheses after it is parsed as a call. This takes it apart again: a leading
+/// `UNIT(n)`, or a final `SYSTEM(k)` where the pattern spells out the parentheses.
+fn with_keyword_opened<'a>(pattern: &Pattern, items: &[Item<'a>]) -> Option<Vec<Item<'a>>> {
+    let call = |operand: &'a Expression| match &operand.kind {
+        ExpressionKind::Apply(name, arguments) => {
+            let is_keyword = pattern
+                .keywords()
+                .iter()
+                .any(|word| word.eq_ignore_ascii_case(&name.text));
+            is_keyword.then(|| (name, Item::of_arguments(arguments)))
+        }
+        _ => None,
+    };
+    if let [Item::Expression(first), rest @ ..] = items {
+        // What follows the parentheses is parsed as a format.
+        let (first, next) = match &first.kind {
+            ExpressionKind::Binary(Binary::Format, first, next) => (&**first, Some(&**next)),
+            _ => (*first, None),
+        };
+        if let Some((name, inner)) =
+            call(first).filter(|(it, _)| it.text.eq_ignore_ascii_case("UNIT"))
+        {
+            let next = next.map(Item::Expression);
+            return Some([&[Item::Word(name)], &inner[..], next.as_slice(), rest].concat());
+        }
+    }
+    let ([before @ .., Item::Expression(last)], Some(Piece::Word(closer, _))) =
+        (items, pattern.pieces.last())
+    else {
+        return None;
+    };
+    let (name, inner) = call(last).filter(|_| closer[..] == [")"])?;
+    let [open, close] = ["(", ")"].map(|mark| Item::Mark(mark, last.span));
+    Some([before, &[Item::Word(name), open], &inner[..], &[close]].concat())
 }
 
 fn unknown(class: Class, name: &Name, upper: &str) -> Diagnostic {

@@ -1,12 +1,13 @@
 //! The variables, labels and functions of one routine.
 
 use mvbc_interface::abi::COMMON_LIMIT;
+use mvbc_interface::builtin::{self, Class};
 use mvbc_interface::{Opt, Options};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
-use crate::syntax::ast::{self, Declared, Expression, Name, StatementKind};
+use crate::syntax::ast::{self, Binary, Declared, Expression, ExpressionKind, Name, StatementKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct VariableId(pub usize);
@@ -30,6 +31,10 @@ pub struct Variable<'a> {
     pub name: String,
     pub storage: Storage,
     pub is_array: bool,
+    /// It may hold a tree of nodes.
+    pub is_sparse: bool,
+    /// The COMMON block and the position at which its elements lie, under FLAT.COMMON.
+    pub overlay: Option<(usize, usize)>,
     /// The sizes in each DIM or COMMON that declares it.
     pub shapes: Vec<&'a [Expression]>,
     pub declared_at: Option<Span>,
@@ -67,6 +72,8 @@ pub struct Scope<'a> {
     pub commons: Vec<CommonBlock>,
     pub labels: FxHashMap<String, Span>,
     pub functions: FxHashMap<String, Function<'a>>,
+    /// It has an INPUTTRAP.
+    pub has_traps: bool,
     by_name: FxHashMap<String, VariableId>,
 }
 
@@ -79,6 +86,7 @@ impl<'a> Scope<'a> {
             commons: Vec::new(),
             labels: FxHashMap::default(),
             functions: FxHashMap::default(),
+            has_traps: false,
             by_name: FxHashMap::default(),
         };
         for (at, parameter) in routine.parameters.iter().enumerate() {
@@ -119,7 +127,11 @@ impl<'a> Scope<'a> {
         self.find(name).unwrap_or_else(|| {
             // These last as long as the process, each in a block of its own.
             let storage = match name.starts_with(['@', '%', '^']) {
-                true => self.next_in_common(&format!("@{}", name.trim_start_matches('@'))),
+                true => {
+                    let (block, index) =
+                        self.reserve(&format!("@{}", name.trim_start_matches('@')), 1);
+                    Storage::Common { block, index }
+                }
                 false => Storage::Local,
             };
             let id = self.add(name, storage);
@@ -137,6 +149,8 @@ impl<'a> Scope<'a> {
             name: name.into(),
             storage,
             is_array: false,
+            is_sparse: false,
+            overlay: None,
             shapes: Vec::new(),
             declared_at: None,
             reached: false,
@@ -169,7 +183,8 @@ impl<'a> Scope<'a> {
         limited.unwrap_or(&name).into()
     }
 
-    fn next_in_common(&mut self, name: &str) -> Storage {
+    /// Takes the next cells of a COMMON block, and gives the block and the first of them.
+    fn reserve(&mut self, name: &str, cells: usize) -> (usize, usize) {
         let block = self
             .commons
             .iter()
@@ -181,15 +196,14 @@ impl<'a> Scope<'a> {
                 });
                 self.commons.len() - 1
             });
-        self.commons[block].len += 1;
-        Storage::Common {
-            block,
-            index: self.commons[block].len - 1,
-        }
+        let first = self.commons[block].len;
+        self.commons[block].len = first.saturating_add(cells);
+        (block, first)
     }
 
     fn gather(&mut self, block: &'a [ast::Statement], diagnostics: &mut Vec<Diagnostic>) {
         for statement in block {
+            self.has_traps |= matches!(&statement.kind, StatementKind::Command(it) if &*it.keyword.text == "INPUTTRAP");
             match &statement.kind {
                 StatementKind::Label(label) => {
                     if let Some(first) = self.labels.insert(self.label_key(label), label.span) {
@@ -247,6 +261,12 @@ impl<'a> Scope<'a> {
     }
 
     fn define(&mut self, name: &Name, function: Function<'a>, diagnostics: &mut Vec<Diagnostic>) {
+        let upper = name.text.to_ascii_uppercase();
+        let mut rows = builtin::table().find(Class::Function, &upper);
+        if self.options.has(Opt::StrictDeclarations) && rows.any(|row| row.applies(&self.options)) {
+            let message = format!("{upper} is a built-in function");
+            diagnostics.push(Diagnostic::error(name.span, message));
+        }
         let repeated = self
             .functions
             .insert(self.key(&name.text).into_owned(), function)
@@ -266,8 +286,16 @@ impl<'a> Scope<'a> {
                 diagnostics.push(declared_twice(name, Some(first.name.span)));
             }
             let id = self.variable(&name.text);
+            let is_sparse = self.options.has(Opt::SparseArrays)
+                && dimensions.as_ref().is_some_and(Vec::is_empty);
+            let is_in_common = matches!(self[id].storage, Storage::Common { .. })
+                && !name.text.starts_with(['%', '^']);
+            if is_in_common && self[id].is_array && self.options.has(Opt::StrictDeclarations) {
+                diagnostics.push(declared_twice(name, self[id].declared_at));
+            }
             let variable = &mut self[id];
-            variable.is_array = true;
+            variable.is_sparse |= is_sparse;
+            variable.is_array |= !is_sparse;
             variable.declared_at.get_or_insert(name.span);
             variable.shapes.extend(dimensions.as_deref());
         }
@@ -281,20 +309,23 @@ impl<'a> Scope<'a> {
     ) {
         let block = self.common_name(block);
         for Declared { name, dimensions } in members {
-            let storage = self.next_in_common(&block);
-            if matches!(
-                storage,
-                Storage::Common {
-                    index: COMMON_LIMIT,
-                    ..
-                }
-            ) {
+            let sizes = dimensions.as_deref().filter(|sizes| !sizes.is_empty());
+            let flat = sizes
+                .filter(|_| self.options.has(Opt::FlatCommon) && self.options.has(Opt::StaticDim))
+                .and_then(element_count);
+            let (block, index) = self.reserve(&block, flat.unwrap_or(1));
+            let storage = flat.map_or(Storage::Common { block, index }, |_| Storage::Local);
+            if index <= COMMON_LIMIT && self.commons[block].len > COMMON_LIMIT {
                 let message =
                     format!("a COMMON block cannot have more than {COMMON_LIMIT} variables");
                 diagnostics.push(Diagnostic::error(name.span, message));
             }
             if let Some(id) = self.declare(name, storage, diagnostics) {
-                self[id].is_array = dimensions.is_some();
+                let is_sparse =
+                    self.options.has(Opt::SparseArrays) && dimensions.is_some() && sizes.is_none();
+                self[id].is_sparse = is_sparse;
+                self[id].is_array = dimensions.is_some() && !is_sparse;
+                self[id].overlay = flat.map(|_| (block, index));
                 self[id].shapes.extend(dimensions.as_deref());
             }
         }
@@ -307,7 +338,7 @@ impl<'a> Scope<'a> {
         let unassigned = self
             .variables
             .iter()
-            .filter(|it| it.storage == Storage::Local && !it.written);
+            .filter(|it| it.storage == Storage::Local && it.overlay.is_none() && !it.written);
         let read = unassigned.filter_map(|variable| Some((&variable.name, variable.first_read?)));
         for (count, (name, span)) in read.enumerate() {
             let assigned = self
@@ -333,6 +364,27 @@ impl std::ops::IndexMut<VariableId> for Scope<'_> {
     fn index_mut(&mut self, id: VariableId) -> &mut Self::Output {
         &mut self.variables[id.0]
     }
+}
+
+/// The value of a size that is written with constants alone.
+pub fn constant_size(size: &Expression) -> Option<i64> {
+    match &size.kind {
+        ExpressionKind::Number(digits) => digits.parse().ok(),
+        ExpressionKind::Parenthesised(inner) => constant_size(inner),
+        ExpressionKind::Binary(Binary::Add, a, b) => {
+            constant_size(a)?.checked_add(constant_size(b)?)
+        }
+        ExpressionKind::Binary(Binary::Multiply, a, b) => {
+            constant_size(a)?.checked_mul(constant_size(b)?)
+        }
+        _ => None,
+    }
+}
+
+fn element_count(sizes: &[Expression]) -> Option<usize> {
+    sizes.iter().try_fold(1_usize, |count, size| {
+        Some(count.saturating_mul(constant_size(size)?.try_into().ok()?))
+    })
 }
 
 fn declared_twice(name: &Name, first: Option<Span>) -> Diagnostic {

@@ -12,6 +12,7 @@ use super::ir::{
 };
 use super::targets::{Copies, Target};
 use crate::check::arguments::{Bound, Item, resolve};
+use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::{self, ExpressionKind, Name};
 
@@ -56,7 +57,8 @@ fn written<'b>(bound: &'b [Bound]) -> impl Iterator<Item = &'b ast::Expression> 
 
 impl Lowerer<'_> {
     pub(super) fn internal(&mut self, name: &str, arguments: Vec<Argument>) -> Expression {
-        Operation::Builtin(internal_row(name), arguments, Clauses::default()).into()
+        let row = internal_row(name);
+        Operation::Builtin(row, arguments, Clauses::default()).into()
     }
 
     /// Emits an internal built-in that has no result.
@@ -141,6 +143,8 @@ impl Lowerer<'_> {
             return folded(self.call_row(row, &bound, Clauses::default()));
         } else if let ("SUBR", [subroutine, rest @ ..]) = (row.name(), arguments) {
             return self.subr(subroutine, rest);
+        } else if let ("sparse", [variable, rest @ ..]) = (row.family, arguments) {
+            return self.node_function(row.name(), variable, rest);
         }
         let mut operands = self.operands(arguments).into_iter();
         let mut next = || operands.next().unwrap_or(Expression::int(0));
@@ -169,11 +173,25 @@ impl Lowerer<'_> {
                 }
             }
         };
+        match &*keyword.text {
+            "INPUT" => self.spring_trap(command),
+            "PRECISION" if self.has(Opt::ScaledMath) => self.check_precision(span),
+            _ => {}
+        }
         if !outcome.is_constant() || !written_clauses(&command.clauses).is_empty() {
             self.clauses(outcome, &command.clauses);
         }
         if matches!(&*keyword.text, "COMMIT" | "ROLLBACK") {
             self.leave_transaction(keyword);
+        }
+    }
+
+    /// The scale of a routine's numbers cannot change.
+    fn check_precision(&mut self, span: Span) {
+        let first = *self.precision.get_or_insert(span);
+        if first != span {
+            let error = Diagnostic::error(span, "a routine can have only one PRECISION");
+            self.report(error.also(first, "first here"));
         }
     }
 
@@ -235,6 +253,13 @@ impl Lowerer<'_> {
             ("CONTINUE", _) => self.leave_loop(keyword, true),
             ("CLEAR", _) => self.clear(),
             ("NULL", _) => {}
+            ("$KILL", variables) => variables.iter().for_each(|it| self.kill(it)),
+            ("$MERGE", [target, source, pairs @ ..]) => self.merge([target, source], pairs),
+            ("INPUTTRAP", all) => {
+                let (characters, labels) = all.split_at(written(&bound[..1]).count());
+                let gosub = matches!(bound[1], Bound::Word("GOSUB"));
+                self.input_trap(characters.first().copied(), gosub, labels);
+            }
             ("$LINK", [source]) => self.link(source),
             (other, _) => unreachable!("{other} is declared as compiled"),
         }

@@ -9,8 +9,10 @@ use mvbc_interface::builtin::{self, Class};
 
 use super::ir::{
     self, Argument, CCall, CType, Callee, Expression, Instruction, Operation, Place, Relation,
-    Terminator, VariableId,
+    Storage, Terminator, VariableId,
 };
+use super::sparse::Node;
+use super::targets::Copies;
 use super::{Lowerer, parameter_letter};
 use crate::check::scope::Function;
 use crate::source::Span;
@@ -99,6 +101,50 @@ impl Lowerer<'_> {
         }
     }
 
+    /// The arguments of a BASIC routine, some of which may be copied back after it returns.
+    fn passed(&mut self, arguments: &[ast::Expression], copies: &mut Copies) -> Vec<Argument> {
+        let mut passed: Vec<Argument> = Vec::new();
+        for argument in arguments {
+            let place = match (&argument.kind, self.sparse_node(argument)) {
+                (_, Some(node)) if node.subscripts.is_empty() => Some(node.place),
+                (_, Some(node)) => Some(Place::Variable(self.lend_node(node, copies))),
+                (ExpressionKind::Matrix(name), _) => self.sparse_matrix(name).map(Place::Variable),
+                _ => None,
+            };
+            passed.push(place.map_or_else(|| self.by_reference(argument), Argument::Place));
+        }
+        if self.has(Opt::CopyArguments) {
+            self.copy_shared(&mut passed, copies);
+        }
+        passed
+    }
+
+    /// A copy differs from a reference only if the routine can reach the variable in another way.
+    fn copy_shared(&mut self, passed: &mut [Argument], copies: &mut Copies) {
+        let variable_of = |argument: &Argument| match argument {
+            Argument::Place(place) => Some(place.variable()),
+            _ => None,
+        };
+        let lent: Vec<VariableId> = passed.iter().filter_map(variable_of).collect();
+        for argument in passed {
+            let Argument::Place(place) = argument else {
+                continue;
+            };
+            let (id, variable) = (place.variable(), &self.scope[place.variable()]);
+            let is_whole_array = variable.is_array && place.subscripts().is_none();
+            let is_shared = matches!(variable.storage, Storage::Common { .. })
+                || variable.overlay.is_some()
+                || lent.iter().filter(|&&other| other == id).count() > 1;
+            if is_shared && !is_whole_array && !variable.is_sparse {
+                let node = Node {
+                    place: place.clone(),
+                    subscripts: Vec::new(),
+                };
+                *place = Place::Variable(self.lend_node(node, copies));
+            }
+        }
+    }
+
     fn call(
         &mut self,
         callee: &ast::Callee,
@@ -116,10 +162,8 @@ impl Lowerer<'_> {
             }
             ast::Callee::Indirect(name) => Callee::Computed(Box::new(self.expression(name))),
         };
-        let arguments = arguments
-            .iter()
-            .map(|argument| self.by_reference(argument))
-            .collect();
+        let mut copies = Vec::new();
+        let arguments = self.passed(arguments, &mut copies);
         let kind = if result.is_some() {
             RoutineKind::Function
         } else {
@@ -131,6 +175,7 @@ impl Lowerer<'_> {
             arguments,
             result,
         });
+        self.write_copies(copies);
     }
 
     pub(super) fn call_statement(
@@ -231,13 +276,15 @@ impl Lowerer<'_> {
         let callee = Callee::Computed(Box::new(self.expression(name)));
         let result = self.keep(Expression::text(b""));
         let mut passed = vec![Argument::Place(Place::Variable(result))];
-        passed.extend(arguments.iter().map(|argument| self.by_reference(argument)));
+        let mut copies = Vec::new();
+        passed.extend(self.passed(arguments, &mut copies));
         self.emit(Instruction::Call {
             callee,
             kind: RoutineKind::Subroutine,
             arguments: passed,
             result: None,
         });
+        self.write_copies(copies);
         Operation::Take(result).into()
     }
 

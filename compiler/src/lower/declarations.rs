@@ -1,27 +1,13 @@
 //! DIM, COMMON, MAT and CLEAR.
 
 use mvbc_interface::Opt;
-use mvbc_interface::abi::MATRIX_LIMIT;
+use mvbc_interface::abi::{DIMENSION_LIMIT, MATRIX_LIMIT};
 
 use super::Lowerer;
 use super::ir::{Argument, Expression, Instruction, Place, Storage, Terminator, VariableId};
+use crate::check::scope::constant_size;
 use crate::diagnostic::Diagnostic;
-use crate::syntax::ast::{self, Binary, Declared, ExpressionKind, Name};
-
-/// The value of a size that is written with constants alone.
-fn constant_size(size: &ast::Expression) -> Option<i64> {
-    match &size.kind {
-        ExpressionKind::Number(digits) => digits.parse().ok(),
-        ExpressionKind::Parenthesised(inner) => constant_size(inner),
-        ExpressionKind::Binary(Binary::Add, a, b) => {
-            constant_size(a)?.checked_add(constant_size(b)?)
-        }
-        ExpressionKind::Binary(Binary::Multiply, a, b) => {
-            constant_size(a)?.checked_mul(constant_size(b)?)
-        }
-        _ => None,
-    }
-}
+use crate::syntax::ast::{self, Declared, ExpressionKind, Name};
 
 impl Lowerer<'_> {
     /// Finds the local arrays whose size never changes. They exist from the routine's start.
@@ -35,6 +21,11 @@ impl Lowerer<'_> {
             let Some(sizes) = shape.iter().map(constant_size).collect::<Option<Vec<_>>>() else {
                 continue;
             };
+            let is_refused =
+                |size| self.has(Opt::DimLimits) && !(1..=DIMENSION_LIMIT).contains(size);
+            if variable.overlay.is_some() || sizes.iter().any(is_refused) {
+                continue;
+            }
             if sizes
                 .iter()
                 .fold(1_i64, |len, &size| len.saturating_mul(size))
@@ -56,6 +47,23 @@ impl Lowerer<'_> {
             if !variable.written && variable.first_read.is_none() {
                 continue;
             }
+            if let (Some((block, first)), Some(shape)) = (variable.overlay, variable.shapes.first())
+            {
+                let arguments = vec![
+                    Argument::Place(Place::Variable(id)),
+                    Argument::Value(Expression::text(self.scope.commons[block].name.as_bytes())),
+                    Argument::Value(Expression::int(first as i64)),
+                    Argument::List(
+                        shape
+                            .iter()
+                            .filter_map(constant_size)
+                            .map(Expression::int)
+                            .collect(),
+                    ),
+                ];
+                self.perform("overlay_common", arguments);
+                continue;
+            }
             if let (Storage::Common { .. }, Some(shape @ [_, ..])) =
                 (variable.storage, variable.shapes.first().copied())
                 && let Some(sizes) = shape.iter().map(constant_size).collect()
@@ -72,6 +80,17 @@ impl Lowerer<'_> {
         for Declared { name, dimensions } in arrays {
             let id = self.scope.variable(&name.text);
             self.scope[id].reached = true;
+            let variable = &self.scope[id];
+            let is_sized = dimensions.as_ref().is_none_or(|sizes| !sizes.is_empty());
+            if variable.is_sparse && is_sized {
+                self.error(
+                    name.span,
+                    format!("`{}` is a sparse array, and takes no size", name.text),
+                );
+                continue;
+            } else if variable.is_sparse || variable.overlay.is_some() {
+                continue;
+            }
             let Some(sizes @ [_, ..]) = dimensions.as_deref() else {
                 self.error(name.span, format!("`{}` needs a size", name.text));
                 continue;
@@ -115,7 +134,7 @@ impl Lowerer<'_> {
         let id = self
             .scope
             .find(&name.text)
-            .filter(|&id| self.scope[id].is_array)?;
+            .filter(|&id| self.scope[id].is_array && !self.scope[id].is_sparse)?;
         if let (false, true, Some(declared)) = (
             self.scope[id].reached,
             self.has(Opt::StaticDim),
@@ -184,7 +203,10 @@ impl Lowerer<'_> {
         self.start(block);
         for id in (0..self.scope.variables.len()).map(VariableId) {
             let variable = &mut self.scope[id];
-            if variable.storage != Storage::Local || variable.name.is_empty() {
+            if variable.storage != Storage::Local
+                || variable.overlay.is_some()
+                || variable.name.is_empty()
+            {
                 continue;
             }
             variable.written = true;

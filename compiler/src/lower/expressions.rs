@@ -14,6 +14,9 @@ use crate::syntax::ast::{self, Binary, ExpressionKind, Name, StatementKind};
 
 impl Lowerer<'_> {
     pub(super) fn expression(&mut self, expression: &ast::Expression) -> Expression {
+        if let Some(node) = self.sparse_node(expression) {
+            return self.ask("node", &node, None);
+        }
         let span = expression.span;
         match &expression.kind {
             ExpressionKind::Number(digits) => self.number(digits, span),
@@ -92,6 +95,12 @@ impl Lowerer<'_> {
         if digits.contains('.') && self.has(Opt::ScaledMath) {
             return self.applied("scaled", vec![Expression::text(digits.as_bytes())]);
         }
+        // A float would lose some of these digits.
+        let shortest = digits.trim_matches('0').trim_end_matches('.');
+        if digits.contains('.') && shortest.len() > 15 && self.has(Opt::DecimalMath) {
+            let numeral = Expression::text(digits.as_bytes());
+            return self.applied("decimal_add", vec![numeral, Expression::int(0)]);
+        }
         match (digits.parse(), digits.parse::<f64>()) {
             (Ok(number), _) => Expression::int(number),
             // Too many digits for an integer still compare and print exactly as text.
@@ -126,7 +135,9 @@ impl Lowerer<'_> {
 
     pub(super) fn scalar(&mut self, name: &str, span: Span) -> VariableId {
         let id = self.scope.variable(name);
-        if self.scope[id].is_array {
+        if name.starts_with("^||") {
+            self.error(span, "globals cannot be used in this dialect");
+        } else if self.scope[id].is_array {
             self.error(
                 span,
                 format!("`{name}` is a dimensioned array, and needs a subscript here"),

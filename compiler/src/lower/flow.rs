@@ -3,7 +3,7 @@
 use mvbc_interface::Opt;
 
 use super::ir::{
-    Argument, BlockId, Expression, Instruction, Operation, Place, Relation, Terminator,
+    Argument, BlockId, Expression, Instruction, Operation, Place, Relation, Terminator, VariableId,
 };
 use super::{Exits, Lowerer};
 use crate::check::scope::labels_in;
@@ -93,6 +93,17 @@ impl Lowerer<'_> {
     pub(super) fn on(&mut self, selector: &ast::Expression, gosub: bool, labels: &[Name]) {
         let selector = Operation::Number(Box::new(self.expression(selector))).into();
         let choice = self.keep(Operation::Whole(Box::new(selector)).into());
+        self.select_label(choice, gosub, labels, !self.has(Opt::OngoRange));
+    }
+
+    /// Goes to the label at a position. With `clamps`, a position out of range takes the nearest.
+    pub(super) fn select_label(
+        &mut self,
+        choice: VariableId,
+        gosub: bool,
+        labels: &[Name],
+        clamps: bool,
+    ) {
         let arms: Vec<BlockId> = labels.iter().map(|_| self.new_block()).collect();
         let (outside, after) = (self.new_block(), self.new_block());
         let cases = (1..).zip(arms.iter().copied()).collect();
@@ -100,8 +111,8 @@ impl Lowerer<'_> {
             Terminator::Switch(Expression::load(choice), cases, outside),
             outside,
         );
-        match (arms.first().zip(arms.last()), self.has(Opt::OngoRange)) {
-            (Some((&first, &last)), false) => {
+        match (arms.first().zip(arms.last()), clamps) {
+            (Some((&first, &last)), true) => {
                 let below = Expression::compare(
                     Relation::Less,
                     Expression::load(choice),

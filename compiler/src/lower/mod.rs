@@ -11,8 +11,10 @@ pub mod inline;
 pub mod ir;
 mod loops;
 pub mod regions;
+mod sparse;
 mod statements;
 mod targets;
+mod traps;
 
 use std::path::{Path, PathBuf};
 
@@ -117,6 +119,9 @@ struct Lowerer<'a> {
     temporaries_in_use: usize,
     fixed: FxHashMap<VariableId, Vec<i64>>,
     result: Option<VariableId>,
+    traps: Option<traps::Traps>,
+    /// Where its first PRECISION statement is.
+    precision: Option<Span>,
     calls: Vec<ir::Call>,
     linked: Vec<PathBuf>,
 }
@@ -146,6 +151,8 @@ impl<'a> Lowerer<'a> {
             temporaries_in_use: 0,
             fixed: FxHashMap::default(),
             result: None,
+            traps: None,
+            precision: None,
             calls: Vec::new(),
             linked: Vec::new(),
         }
@@ -157,10 +164,12 @@ impl<'a> Lowerer<'a> {
         self.result = (routine.kind == RoutineKind::Function).then(|| self.scope.temporary());
         self.find_fixed_arrays();
         self.start(body);
+        self.start_traps();
         self.block(&routine.body);
         self.locate_at(routine.end);
         self.terminate(Terminator::Exit);
         self.finish_clear();
+        self.finish_traps();
 
         // The entry comes last, once it is known which arrays are used.
         self.current = entry;

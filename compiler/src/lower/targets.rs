@@ -1,9 +1,10 @@
 //! What can be assigned to: variables, elements of both kinds of array, and substrings.
 
-use mvbc_interface::builtin::{Body, Class};
+use mvbc_interface::builtin::{self, Body, Builtin, Class};
 
 use super::Lowerer;
 use super::ir::{Argument, Expression, Instruction, Operation, Place, VariableId};
+use super::sparse::Node;
 use crate::check::arguments::resolve;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -15,6 +16,10 @@ pub(super) enum Target {
     /// `base<field, value, subvalue>`.
     Element(Box<Target>, Vec<Expression>),
     Substring(Box<Target>, Vec<Expression>),
+    /// Part of a sparse array.
+    Node(Node),
+    /// An @variable that the runtime keeps: the row that reads it, and the one that sets it.
+    Setting(&'static Builtin, &'static Builtin),
 }
 
 /// Targets that were lent to a call through a temporary, which is copied back afterwards.
@@ -23,6 +28,12 @@ pub(super) type Copies = Vec<(Target, VariableId)>;
 impl Lowerer<'_> {
     /// Reports an expression that cannot be assigned to.
     pub(super) fn target(&mut self, target: &ast::Expression) -> Option<Target> {
+        if let Some(node) = self.sparse_node(target) {
+            self.scope[node.place.variable()].written = true;
+            return Some(Target::Node(node));
+        } else if let Some(setting) = self.setting(target) {
+            return Some(setting);
+        }
         let place = match &target.kind {
             ExpressionKind::Name(name) => Place::Variable(self.assignable(name, target.span)?),
             ExpressionKind::Apply(name, subscripts) => {
@@ -51,6 +62,23 @@ impl Lowerer<'_> {
         Some(Target::Place(place))
     }
 
+    /// `@NAME` can be assigned if there is an internal built-in `assign_at_name`.
+    fn setting(&self, target: &ast::Expression) -> Option<Target> {
+        let ExpressionKind::Name(name) = &target.kind else {
+            return None;
+        };
+        let setter = format!("assign_at_{}", name.strip_prefix('@')?.to_ascii_lowercase());
+        let find = |class, name: &str| {
+            builtin::table()
+                .find(class, name)
+                .find(|row| row.applies(&self.options))
+        };
+        Some(Target::Setting(
+            find(Class::Variable, &name.to_ascii_uppercase())?,
+            find(Class::Internal, &setter)?,
+        ))
+    }
+
     fn assignable(&mut self, name: &str, span: Span) -> Option<VariableId> {
         if !name.starts_with('@') {
             return Some(self.scalar(name, span));
@@ -73,7 +101,7 @@ impl Lowerer<'_> {
         None
     }
 
-    fn subscripts(&mut self, subscripts: &[ast::Expression]) -> Vec<Expression> {
+    pub(super) fn subscripts(&mut self, subscripts: &[ast::Expression]) -> Vec<Expression> {
         self.operands(subscripts)
             .into_iter()
             .map(|subscript| self.repeatable(subscript))
@@ -83,6 +111,10 @@ impl Lowerer<'_> {
     pub(super) fn fetch(&mut self, target: &Target) -> Expression {
         let (base, arguments) = match target {
             Target::Place(place) => return Operation::Load(place.clone()).into(),
+            Target::Node(node) => return self.ask("node", node, None),
+            Target::Setting(row, _) => {
+                return Operation::Builtin(row, Vec::new(), Default::default()).into();
+            }
             Target::Element(base, arguments) | Target::Substring(base, arguments) => {
                 (base, arguments)
             }
@@ -99,6 +131,8 @@ impl Lowerer<'_> {
     pub(super) fn store(&mut self, target: &Target, value: Expression) {
         match target {
             Target::Place(place) => self.emit(assignment(place.clone(), value)),
+            Target::Node(node) => self.set_node(node, value),
+            Target::Setting(_, row) => self.perform(row.name(), vec![Argument::Value(value)]),
             Target::Element(base, positions) => {
                 self.change("replace", base, positions, Some(value))
             }
@@ -176,6 +210,7 @@ impl Lowerer<'_> {
     pub(super) fn lend(&mut self, target: &ast::Expression, copies: &mut Copies) -> Place {
         match self.target(target) {
             Some(Target::Place(place)) => place,
+            Some(Target::Node(node)) => Place::Variable(self.lend_node(node, copies)),
             Some(nested) => {
                 let value = self.fetch(&nested);
                 let copy = self.keep(value);
@@ -184,6 +219,20 @@ impl Lowerer<'_> {
             }
             None => Place::Variable(self.temporary()),
         }
+    }
+
+    /// Lends a node through a temporary. The call may change the variables in its subscripts.
+    pub(super) fn lend_node(&mut self, mut node: Node, copies: &mut Copies) -> VariableId {
+        let own = match &mut node.place {
+            Place::Element(_, subscripts) => subscripts,
+            Place::Variable(_) => &mut node.subscripts,
+        };
+        for subscript in own.iter_mut().filter(|it| !it.is_constant()) {
+            *subscript = Expression::load(self.keep(subscript.clone()));
+        }
+        let copy = self.copy_of_node(&node);
+        copies.push((Target::Node(node), copy));
+        copy
     }
 
     /// Makes a call that was lent places, copies them back, and gives its result.

@@ -90,3 +90,6 @@ pub fn signature_mismatch(name: &str, wanted: &[u8], given: &[u8]) -> Option<Str
     };
     Some(format!("argument {} of {name} {fault}", at + 1))
 }
+
+/// The largest size of one dimension under DIM.LIMITS.
+pub const DIMENSION_LIMIT: i64 = 65_535;

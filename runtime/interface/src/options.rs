@@ -52,6 +52,27 @@ pub const FLAVOR_ALIASES: [(&str, &str); 7] = [
     ("UDPICK", "unidata"),
 ];
 
+/// What each of those words changes in its flavor.
+const ALIAS_SWITCHES: [(&[&str], &str); 4] = [
+    (
+        &["R83", "MVBASE", "POWER95", "ULTIMATE"],
+        "MATBUILD.UNASSIGNED.ERROR ARRAY.RESELECT CONVERT.STRING.FIRST",
+    ),
+    (&["R83", "MVBASE", "POWER95"], "PICK.SELECT"),
+    (&["ULTIMATE"], "ULT.FORMAT"),
+    (&["UDPICK"], "-FSELECT"),
+];
+
+/// Under PRIME.EMULATION, the options that PRIME takes from neither the dialect nor INFORMATION.
+const NOT_IN_PRIME: [Opt; 6] = [
+    Opt::StaticDim,
+    Opt::ConvertStringFirst,
+    Opt::StopMsg,
+    Opt::UseErrmsg,
+    Opt::CountOvlp,
+    Opt::EndWarn,
+];
+
 const WORDS: usize = 7;
 
 /// The options of one routine.
@@ -103,8 +124,22 @@ impl Options {
         let word = word.to_ascii_uppercase();
         if let Some(flavor) = self.flavor_named(&word) {
             self.flavor = flavor as u32;
+            let adds = word == "PRIME" && self.has(Opt::PrimeEmulation);
+            let own = if adds { self.dialect as usize } else { flavor };
             for row in OPTIONS.iter().filter(|row| !row.platform) {
-                self.set(row.option, row.flavors.contains(&FLAVORS[flavor]));
+                let is_on = [flavor, own]
+                    .iter()
+                    .any(|&it| row.flavors.contains(&FLAVORS[it]));
+                self.set(
+                    row.option,
+                    is_on && !(adds && NOT_IN_PRIME.contains(&row.option)),
+                );
+            }
+            let changes = ALIAS_SWITCHES
+                .iter()
+                .filter(|(aliases, _)| aliases.contains(&&*word));
+            for switch in changes.flat_map(|(_, switches)| switches.split(' ')) {
+                self.apply(switch);
             }
             return true;
         }
@@ -156,6 +191,22 @@ mod tests {
         assert!(options.apply("DEFAULT"));
         assert_eq!(options, Options::of_dialect("universe").unwrap());
         assert!(!options.apply("NO.SUCH.OPTION"));
+    }
+
+    #[test]
+    fn aliases_differ_from_their_flavors() {
+        let under = |dialect, word| {
+            let mut options = Options::of_dialect(dialect).unwrap();
+            assert!(options.apply(word));
+            options
+        };
+        assert!(under("cache", "R83").has(Opt::PickSelect));
+        assert!(!under("cache", "ULTIMATE").has(Opt::PickSelect));
+        assert_eq!(under("cache", "PRIME"), under("cache", "INFORMATION"));
+        let prime = under("jbase", "PRIME");
+        assert!(
+            prime.has(Opt::LoopBreak) && prime.has(Opt::InfoLocate) && !prime.has(Opt::StaticDim)
+        );
     }
 
     #[test]

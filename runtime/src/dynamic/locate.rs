@@ -158,7 +158,9 @@ pub fn locate(
             skip,
             Order::parse(&order.text()),
         );
-        (result.is_ok(), result.unwrap_or_else(|at| at) + 1)
+        let at = result.unwrap_or_else(|at| at);
+        let keeps_start = at < skip && option(Opt::LocateKeepsStart);
+        (result.is_ok(), if keeps_start { skip } else { at } + 1)
     };
     *position = at.into();
     found

@@ -4,6 +4,8 @@ pub mod build;
 pub mod parse;
 pub mod swap;
 
+use mvbc_interface::abi::DIMENSION_LIMIT;
+
 use crate::context::option;
 use crate::{Matrix, Opt, Value, fatal, fault};
 
@@ -30,7 +32,9 @@ pub fn of(variable: &mut Value, operand: usize) -> &mut Matrix {
 /// DIM. Elements that both shapes have keep their values.
 pub fn dimension(variable: &mut Value, sizes: &[Value]) {
     let size = |size: &Value| match size.integer() {
-        size @ 0.. => size as usize,
+        size @ 0.. if (1..=DIMENSION_LIMIT).contains(&size) || !option(Opt::DimLimits) => {
+            size as usize
+        }
         size => fatal!("{} cannot have the size {size}", name(0)),
     };
     let sizes: Vec<usize> = sizes.iter().map(size).collect();
@@ -103,9 +107,19 @@ pub fn fill(array: &mut Matrix, value: &Value) {
 pub fn copy(target: &mut Value, source: &Value) {
     let elements = of(&mut source.clone(), 1).with_zero().to_vec();
     let target = of(target, 0).with_zero();
+    if target.len() != elements.len() && option(Opt::MatCopyExact) {
+        fatal!(
+            "{} has {} elements, but {} has {}",
+            name(0),
+            target.len() - 1,
+            name(1),
+            elements.len() - 1
+        );
+    }
     target
         .iter_mut()
         .zip(elements)
+        .skip(option(Opt::StaticDim).into())
         .for_each(|(place, element)| *place = element);
 }
 

@@ -1,6 +1,7 @@
 //! Numbers: exact integers that overflow to floats, and floats that look decimal.
 
 mod compare;
+pub mod decimal;
 pub mod operators;
 mod parse;
 mod print;

@@ -33,3 +33,13 @@ pub fn whole(number: Number) -> Number {
         number.whole()
     }
 }
+
+/// MOD under INFO.MOD: the result has the sign of the divisor.
+pub fn modulo(dividend: Number, divisor: Number) -> Number {
+    let rest = dividend % divisor;
+    if rest.to_f64() * divisor.to_f64() < 0.0 {
+        rest + divisor
+    } else {
+        rest
+    }
+}

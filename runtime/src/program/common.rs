@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::context::option;
 use crate::global::Global;
-use crate::{Opt, Value};
+use crate::{Matrix, Opt, Value, fatal};
 
 #[derive(Clone, Copy)]
 struct Block {
@@ -38,11 +38,12 @@ pub fn declare(name: &[u8], count: usize) -> *mut Value {
         let block = blocks.entry(name.to_vec()).or_insert_with(|| {
             // SAFETY: all zeros is the unassigned value. Zeroed pages cost nothing until they are used.
             let values = unsafe {
-                Box::<[Value]>::new_zeroed_slice(if is_system { 1 } else { COMMON_LIMIT })
+                Box::<[Value]>::new_zeroed_slice(1 + if is_system { 1 } else { COMMON_LIMIT })
                     .assume_init()
             };
+            // The spare cell lets an array that starts the block count its cells from 0.
             Block {
-                values: Box::into_raw(values).cast(),
+                values: Box::into_raw(values).cast::<Value>().wrapping_add(1),
                 declared: 0,
             }
         });
@@ -50,13 +51,27 @@ pub fn declare(name: &[u8], count: usize) -> *mut Value {
         block.declared = known.max(count.min(if is_system { 1 } else { COMMON_LIMIT }));
         (*block, known)
     });
-    let first = if is_system {
-        Value::EMPTY
-    } else {
-        initial_value()
+    let first = match name {
+        [b'@', b'%' | b'^', ..] => Value::UNASSIGNED,
+        [b'@', ..] => Value::EMPTY,
+        _ => initial_value(),
     };
     block.with(|values| values[known..].fill(first));
     block.values
+}
+
+/// Makes `array` a view of a block's variables from `first` on, for FLAT.COMMON.
+pub fn overlay(array: &mut Value, block: &[u8], first: i64, sizes: &[Value]) {
+    let sizes: Vec<usize> = sizes.iter().map(|size| size.integer() as usize).collect();
+    let end = (first as usize).saturating_add(Matrix::size_of(&sizes));
+    if end > COMMON_LIMIT || block.starts_with(b"@") {
+        fatal!("a COMMON block cannot have more than {COMMON_LIMIT} variables");
+    }
+    let cells = declare(block, end)
+        .wrapping_add(first as usize)
+        .wrapping_sub(1);
+    // SAFETY: the block has these cells and one before them, and is never freed.
+    *array = unsafe { Matrix::borrowing(cells, sizes) };
 }
 
 /// What a COMMON variable holds before it is assigned.

@@ -5,12 +5,13 @@ pub mod libraries;
 pub mod routines;
 pub mod stack;
 
+use std::fmt::Display;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::Value;
 use crate::context::Routine;
 use crate::fault::{self, Exit};
 use crate::global::Global;
+use crate::{Value, fatal};
 
 static ARGUMENTS: Global<Vec<Vec<u8>>> = Global::new(Vec::new());
 static IS_EXECUTABLE: AtomicBool = AtomicBool::new(false);
@@ -85,6 +86,20 @@ pub fn finish(mut status: i32) -> i32 {
         status = if status == 0 { failure } else { status };
     }
     status
+}
+
+/// THROW.
+pub fn throw(message: &[u8]) -> ! {
+    fatal!("{}", String::from_utf8_lossy(message))
+}
+
+/// SHARE, given what reading the list of this name found.
+pub fn share(variable: &mut Value, name: &[u8], found: Result<Option<Value>, impl Display>) {
+    match found {
+        Ok(Some(contents)) => *variable = contents,
+        Ok(None) => fatal!("there is no list {} to share", fault::shown(name)),
+        Err(error) => fatal!("{error}"),
+    }
 }
 
 /// TRY: runs `body`, and gives the message of the fault that ended it, if one did.

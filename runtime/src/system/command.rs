@@ -69,6 +69,16 @@ pub fn moment() -> Moment {
     }
 }
 
+/// Assigns @DATE.
+pub fn set_date(date: i64) {
+    current(|command| command.moment.get_or_insert_with(Moment::now).date = date);
+}
+
+/// Assigns @TIME.
+pub fn set_time(time: i64) {
+    current(|command| command.moment.get_or_insert_with(Moment::now).time = time);
+}
+
 pub fn sentence() -> Value {
     current(|command| command.sentence.as_slice().into())
 }

@@ -4,9 +4,10 @@ pub mod arithmetic;
 pub mod logic;
 pub mod strings;
 
+use crate::context::option;
 use crate::dynamic::from_stored;
 use crate::value::check_length;
-use crate::{Value, mark};
+use crate::{Opt, Value, mark};
 
 /// Stands for the end of the text, and is above every mark that divides elements.
 const END: u8 = mark::ITEM;
@@ -44,7 +45,8 @@ pub fn zip<const N: usize>(
         Some((element, mark)) => (Some(from_stored(element.into())), mark),
         None => (Some(arrays[at].clone()), END),
     };
-    let repeats = arrays.map(|array| array.is_reused() || array.is_null());
+    let repeats =
+        arrays.map(|array| array.is_reused() || array.is_null() || option(Opt::ImplicitReuse));
     let mut current: [_; N] = std::array::from_fn(&mut next);
     let mut joined = Vec::new();
     loop {

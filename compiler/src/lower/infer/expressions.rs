@@ -151,6 +151,7 @@ impl Evaluator<'_> {
                 let [a, b] = pair.each_mut().map(|operand| self.expression(operand));
                 match special_arithmetic(*operator, a, b, self.options) {
                     Some(row) if row.returns == Returns::Number => Type::NUMBER.spreading([a, b]),
+                    Some(row) if row.returns == Returns::Text => Type::SCALAR.spreading([a, b]),
                     Some(_) => Type::ASSIGNED,
                     None => Type::arithmetic(*operator, a.numeric(), b.numeric()),
                 }
@@ -239,6 +240,8 @@ pub fn special_arithmetic(
         "vector"
     } else if options.has(Opt::ScaledMath) && !whole {
         "scaled"
+    } else if options.has(Opt::DecimalMath) && !whole && operator != Arithmetic::Power {
+        "decimal"
     } else {
         return None;
     };
