@@ -25,6 +25,7 @@ pub mod vector;
 pub mod program;
 
 // The terminal, files and the operating system.
+pub mod cipher;
 pub mod files;
 pub mod sequential;
 pub mod system;
@@ -33,6 +34,7 @@ pub mod terminal;
 // Commands and queries.
 pub mod commands;
 pub mod connected;
+pub mod dictionary;
 
 pub use mvbc_interface::Opt;
 pub use mvbc_interface::abi::{Clauses, Outcome};

@@ -1,7 +1,9 @@
 //! Commands: the table of verbs behind `mvbc exec` and EXECUTE, and the shell for the rest.
 
 mod catalog;
+pub mod chaining;
 pub mod data;
+mod environment;
 mod files;
 mod indexes;
 mod lists;
@@ -18,6 +20,7 @@ use crate::context::option;
 use crate::fault::{self, shown};
 use crate::files::{Error, ErrorKind, Result, transaction};
 use crate::program::{common, routines};
+use crate::system::stop;
 use crate::{Opt, mark, terminal};
 
 pub struct Verb {
@@ -140,22 +143,33 @@ pub struct Ending {
     pub code: i64,
 }
 
-/// Runs a command, or one for each field, and gives the exit status of the last.
-pub fn execute(line: &[u8]) -> i32 {
-    run_all(line, false).status
+/// How a command is to run.
+#[derive(Clone, Copy, Default)]
+struct Manner {
+    /// It is for the shell, whatever its first word.
+    in_shell: bool,
+    keeps_common: bool,
+    /// It takes the place of the running program.
+    is_chained: bool,
 }
 
-fn run_all(lines: &[u8], in_shell: bool) -> Ending {
+/// Runs a command, or one for each field, and gives the exit status of the last.
+pub fn execute(line: &[u8]) -> i32 {
+    run_all(line, Manner::default()).status
+}
+
+fn run_all(lines: &[u8], manner: Manner) -> Ending {
+    stop::forget_ending();
     let mut ending = Ending::default();
     for line in lines
         .split(|&byte| byte == mark::FIELD)
         .map(<[u8]>::trim_ascii)
     {
-        if !line.is_empty() {
-            ending = (if in_shell {
+        if !line.is_empty() && !stop::has_aborted() {
+            ending = (if manner.in_shell {
                 shell::run("sh", line)
             } else {
-                run(line)
+                run(line, manner)
             })
             .unwrap_or_else(|error| {
                 complain(&error);
@@ -170,11 +184,14 @@ fn run_all(lines: &[u8], in_shell: bool) -> Ending {
     ending
 }
 
-fn run(line: &[u8]) -> Result<Ending> {
+fn run(line: &[u8], manner: Manner) -> Result<Ending> {
     if let Some(ending) = shell::run_if_asked(line) {
         return ending;
     }
-    let sentence = Sentence::parse(line);
+    let sentence = Sentence {
+        manner,
+        ..Sentence::parse(line)
+    };
     let name = shown(&sentence.verb);
     let Some(verb) = find_verb(&sentence.verb) else {
         if let Some(routine) = routines::find_command(&sentence.verb) {

@@ -1,17 +1,28 @@
 //! Runs a BASIC program as a command, in this process, so that it shares named COMMON, files,
 //! locks and select lists with whatever executed it.
 
-use super::{Ending, Sentence};
+use super::{Ending, Sentence, chaining};
 use crate::context::Routine;
+use crate::fault::{self, Exit};
 use crate::program::{self, common, stack};
 use crate::system::command;
 
 /// `words` are the program's name and its arguments.
 pub fn run(routine: &'static Routine, sentence: &Sentence, words: Vec<Vec<u8>>) -> Ending {
     stack::check();
-    let status = command::with_command(sentence.text, words, || {
-        common::with_fresh_unnamed(|| program::run(routine))
-    });
+    let start = || match sentence.keeps_common() {
+        true => program::run(routine),
+        false => common::with_fresh_unnamed(|| program::run(routine)),
+    };
+    let status = if sentence.manner.is_chained {
+        command::replace(sentence.text, words);
+        if sentence.keeps_common() {
+            fault::raise(Exit::Enter(routine));
+        }
+        start()
+    } else {
+        command::with_command(sentence.text, words, || chaining::follow(start))
+    };
     let code = common::system("@SYSTEM.RETURN.CODE", |code| code.numeral());
     let code = code
         .filter(|_| status == 0)

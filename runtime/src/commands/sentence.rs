@@ -1,6 +1,6 @@
 //! A command line, divided into words.
 
-use super::find_verb;
+use super::{Manner, find_verb};
 use crate::files::{Error, Result};
 
 pub struct Sentence<'a> {
@@ -11,6 +11,7 @@ pub struct Sentence<'a> {
     pub words: Vec<Vec<u8>>,
     /// What follows an opening bracket.
     pub options: &'a [u8],
+    pub(super) manner: Manner,
 }
 
 impl<'a> Sentence<'a> {
@@ -32,7 +33,13 @@ impl<'a> Sentence<'a> {
             verb: words.next().unwrap_or_default(),
             words: words.collect(),
             options: options.strip_suffix(b")").unwrap_or(options),
+            manner: Manner::default(),
         }
+    }
+
+    /// Whether a program that it runs has the unnamed COMMON of the one before.
+    pub(super) fn keeps_common(&self) -> bool {
+        self.manner.keeps_common || self.words.iter().any(|word| word == b"KEEP.COMMON")
     }
 
     /// The error for words that the verb cannot use.

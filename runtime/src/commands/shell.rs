@@ -77,6 +77,7 @@ fn spawn(shell: &str, line: &[u8], ids: Option<&[u8]>) -> io::Result<ExitStatus>
     if terminal::screen::is_diverted() {
         command.stdout(Stdio::piped());
     }
+    crate::sequential::flush_all();
     terminal::hand_over();
     let mut child = command.spawn()?;
     if let Some(mut output) = child.stdout.take() {

@@ -1,16 +1,22 @@
-//! EXECUTE, PERFORM and CHAIN, with their clauses.
+//! EXECUTE and PERFORM, with their clauses.
 
-use super::{Ending, data, run_all};
+use super::{Ending, Manner, data, environment, run_all};
+use crate::context::option;
 use crate::files::lists::{self, Ids};
 use crate::files::or_fatal;
 use crate::files::statements::selecting::{self, Place};
-use crate::{Value, mark, program, terminal};
+use crate::system::stop;
+use crate::{Opt, Value, dynamic, mark, program, terminal};
 
 /// What a program hands to a command and takes back from it.
 #[derive(Default)]
 pub struct Exchange<'a> {
     /// The command is for the shell, whatever its first word.
     pub in_shell: bool,
+    /// The command runs in the program's own environment, as by PERFORM.
+    pub shares: bool,
+    /// The numbers that the command knows `list_in` and `list_out` by.
+    pub numbers: [i64; 2],
     pub silent: bool,
     pub input: Option<&'a Value>,
     pub output: Option<&'a mut Value>,
@@ -23,12 +29,17 @@ pub struct Exchange<'a> {
     pub data_out: Option<&'a mut Value>,
 }
 
-fn pass(list: Option<&Value>) {
+fn list_number(number: i64) -> usize {
+    let known = lists::number_of(&number.into());
+    known.unwrap_or_else(|| crate::fatal!("{number} is not the number of a select list"))
+}
+
+fn pass(list: Option<&Value>, number: usize) {
     let ids = match list.map_or(Some(0), lists::number_of) {
         Some(from) => lists::take(from).map_or(Ok(Ids::default()), |mut list| list.rest()),
         None => selecting::ids_of(list.unwrap_or(const { &Value::EMPTY })),
     };
-    lists::activate(0, or_fatal(ids).into());
+    lists::activate(number, or_fatal(ids).into());
 }
 
 /// Lines as fields.
@@ -40,9 +51,43 @@ fn as_fields(mut text: Vec<u8>) -> Value {
     text.into()
 }
 
+/// EXECUTE or PERFORM with no clause.
+pub fn plain(command: &[u8], shares: bool) {
+    execute(
+        command,
+        Exchange {
+            shares,
+            ..Exchange::default()
+        },
+    );
+}
+
+/// Runs a command, and then deals with the DATA that it has not read.
+fn run_with_data(command: &[u8], manner: Manner) -> Ending {
+    let mut ending = run_all(command, manner);
+    while option(Opt::DataIsCommands)
+        && !manner.in_shell
+        && !stop::has_aborted()
+        && let Some(next) = terminal::data::next()
+    {
+        ending = run_all(&next, manner);
+    }
+    if !option(Opt::StackGlobal) {
+        terminal::data::clear();
+    }
+    ending
+}
+
 pub fn execute(command: &[u8], exchange: Exchange) {
+    let [number_in, number_out] = exchange.numbers.map(list_number);
+    let has_environments = option(Opt::ExecuteEnvironments);
+    let manner = Manner {
+        in_shell: exchange.in_shell,
+        keeps_common: has_environments && exchange.shares,
+        is_chained: false,
+    };
     if exchange.passes || exchange.list_in.is_some() {
-        pass(exchange.list_in);
+        pass(exchange.list_in, number_in);
     }
     let waiting = exchange.input.map(|input| {
         let waiting = terminal::data::take_all();
@@ -52,11 +97,17 @@ pub fn execute(command: &[u8], exchange: Exchange) {
     let parcel = (exchange.data_in.is_some() || exchange.data_out.is_some())
         .then(|| data::Parcel::send(exchange.data_in.unwrap_or_default()));
     let mut ending = Ending::default();
-    let mut run = || ending = run_all(command, exchange.in_shell);
+    let mut run = || {
+        let _own = (has_environments && !exchange.shares).then(environment::renew);
+        ending = run_with_data(command, manner);
+    };
     match exchange.output {
         Some(output) => *output = as_fields(terminal::capture(run)),
         None if exchange.silent => drop(terminal::capture(run)),
         None => run(),
+    }
+    if stop::has_aborted() {
+        program::stop(1);
     }
     if let Some(waiting) = waiting {
         terminal::data::clear();
@@ -68,17 +119,14 @@ pub fn execute(command: &[u8], exchange: Exchange) {
         *variable = parcel.reply();
     }
     if let Some(code) = exchange.code {
-        *code = ending.code.into();
+        *code = match stop::last_message() {
+            message if message.is_empty() || option(Opt::ReturningCode) => ending.code.into(),
+            message => dynamic::marks::lowered(&message),
+        };
     }
+    stop::note_status(ending.status);
     if let Some(variable) = exchange.list_out {
-        let ids = or_fatal(lists::take(0).unwrap_or_default().rest());
+        let ids = or_fatal(lists::take(number_out).unwrap_or_default().rest());
         or_fatal(Place::Variable(variable).put_ids(ids));
     }
-}
-
-/// The program ends when the command does, with its status.
-pub fn chain(command: &[u8]) -> ! {
-    crate::files::transaction::roll_back_all();
-    crate::files::locks::release_all();
-    program::stop(super::execute(command))
 }

@@ -7,6 +7,7 @@ use std::io::{self, Write};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rustc_hash::FxHashMap;
 
@@ -21,6 +22,24 @@ use crate::{Value, mark};
 /// Starts the name of a record that is still being written.
 const UNFINISHED: &str = ".mvbc-unfinished-";
 const NAME_LIMIT: usize = 255;
+
+static CONVERTS: AtomicBool = AtomicBool::new(true);
+
+/// While it lasts, a record is exactly the bytes of its file.
+pub struct Unconverted(());
+
+impl Unconverted {
+    pub fn begin() -> Self {
+        CONVERTS.store(false, Relaxed);
+        Self(())
+    }
+}
+
+impl Drop for Unconverted {
+    fn drop(&mut self) {
+        CONVERTS.store(true, Relaxed);
+    }
+}
 
 pub struct Directories {
     /// The driver whose lock service these files share.
@@ -84,16 +103,20 @@ fn read(path: &Path) -> io::Result<Option<Value>> {
         return Err(io::ErrorKind::FileTooLarge.into());
     }
     let mut bytes = fs::read(path)?;
-    bytes.pop_if(|last| *last == b'\n');
-    exchange(&mut bytes, b'\n', mark::FIELD);
+    if CONVERTS.load(Relaxed) {
+        bytes.pop_if(|last| *last == b'\n');
+        exchange(&mut bytes, b'\n', mark::FIELD);
+    }
     Ok(Some(bytes.into()))
 }
 
 /// The text is on disk before it takes the record's name, so a power cut leaves old or new.
 fn write(folder: &Path, path: &Path, record: &[u8]) -> io::Result<()> {
     let mut text = record.to_vec();
-    exchange(&mut text, mark::FIELD, b'\n');
-    text.extend((!record.is_empty()).then_some(b'\n'));
+    if CONVERTS.load(Relaxed) {
+        exchange(&mut text, mark::FIELD, b'\n');
+        text.extend((!record.is_empty()).then_some(b'\n'));
+    }
     let (unfinished, mut file) = begin_record(folder)?;
     let mut finish = || {
         if let Ok(old) = fs::metadata(path) {

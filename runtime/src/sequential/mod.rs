@@ -222,6 +222,14 @@ pub fn truncate(file: &Value, clauses: Clauses) -> Outcome {
     perform(file, "truncate", clauses, Stream::truncate)
 }
 
+/// WEOFSEQF.
+pub fn truncate_durably(file: &Value, clauses: Clauses) -> Outcome {
+    perform(file, "truncate", clauses, |stream| {
+        stream.truncate()?;
+        stream.sync()
+    })
+}
+
 pub fn flush(file: &Value, clauses: Clauses) -> Outcome {
     if_exists(file, "write", clauses, |stream| {
         stream.flush().map(|()| succeeded())

@@ -56,6 +56,14 @@ pub fn with_command<R>(sentence: &[u8], words: Vec<Vec<u8>>, work: impl FnOnce()
     work()
 }
 
+/// Makes another command the running one, at the same level.
+pub fn replace(sentence: &[u8], words: Vec<Vec<u8>>) {
+    current(|command| {
+        (command.sentence, command.words) = (sentence.to_vec(), words);
+        (command.pointer, command.moment) = (0, None);
+    });
+}
+
 /// How many EXECUTEs deep the program is. A child process learns it from `MVBC_LEVEL`.
 pub fn level() -> usize {
     current(|command| command.level)

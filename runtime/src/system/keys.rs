@@ -95,7 +95,7 @@ fn of_universe(key: i64, argument: Option<&Value>) -> Option<Value> {
         11 => files::lists::active_count().is_some().into(),
         12 if option(Opt::TimeMillisecond) => Moment::now().time_in_milliseconds().into(),
         12 => clock::time().into(),
-        16 => super::proc_level().min(1).into(),
+        16 => super::procs::level().min(1).into(),
         23 => keyboard::break_is_on().into(),
         27..=30 => i64::from(users::identity()[key as usize - 27]).into(),
         32 => path_text(&account()),
@@ -211,7 +211,7 @@ fn of_jbase(key: i64) -> Option<Value> {
         20 => (printer::last_job() as i64).into(),
         21 | 101 => users::port(),
         23 => (!keyboard::break_is_on()).into(),
-        27 => super::proc_level().min(1).into(),
+        27 => super::procs::level().min(1).into(),
         30 => page::with_channel(0, |it| it.page.is_paged() && !it.page.never_pauses).into(),
         35 => assigned(key, "C"),
         37 => assigned(key, ","),
@@ -256,7 +256,7 @@ fn of_jbase(key: i64) -> Option<Value> {
             named => named,
         },
         1013 => fields([ZERO, ZERO, users::memory_used().into(), ZERO]),
-        1014 => super::proc_level().into(),
+        1014 => super::procs::level().into(),
         1015 => users::name(users::identity()[1]),
         1016 => {
             fields((0..10).map(|unit| tape::block_size(unit).map(Value::from).unwrap_or_default()))

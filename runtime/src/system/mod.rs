@@ -5,9 +5,11 @@ pub mod command;
 pub mod descriptor;
 pub mod environment;
 pub mod keys;
+pub mod procs;
 pub mod signals;
 pub mod stop;
 pub mod users;
+pub mod waking;
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
@@ -17,23 +19,10 @@ use crate::global::Global;
 use crate::{Value, mark};
 
 static LAST_ERROR: Global<i64> = Global::new(0);
-static PROC_LEVEL: Global<Option<usize>> = Global::new(None);
 
 /// Sets what SYSTEM(0) gives.
 pub fn set_last_error(code: i64) {
     LAST_ERROR.set(code);
-}
-
-/// Tells SYSTEM() how many procs are running.
-pub fn set_proc_level(level: usize) {
-    PROC_LEVEL.set(Some(level));
-}
-
-/// A child process learns it from `MVBC_PROC_LEVEL`.
-pub fn proc_level() -> usize {
-    PROC_LEVEL
-        .get()
-        .unwrap_or_else(|| inherited_count("MVBC_PROC_LEVEL"))
 }
 
 fn inherited_count(name: &str) -> usize {

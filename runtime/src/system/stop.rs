@@ -14,9 +14,24 @@ pub fn last_message() -> Value {
     LAST_MESSAGE.with(|message| message.as_slice().into())
 }
 
+/// Forgets how the last program ended, before another command runs.
+pub fn forget_ending() {
+    ABORTED.set(false);
+    LAST_MESSAGE.with(Vec::clear);
+}
+
+/// Makes a command's exit status stand for the message that it did not stop with.
+pub fn note_status(status: i32) {
+    LAST_MESSAGE.with(|message| {
+        if message.is_empty() && status != 0 {
+            message.extend(status.to_string().bytes());
+        }
+    });
+}
+
 /// Whether the program that has just ended did so by ABORT, which also ends its callers.
-pub fn take_aborted() -> bool {
-    ABORTED.with(std::mem::take)
+pub fn has_aborted() -> bool {
+    ABORTED.get()
 }
 
 /// @ABORT.CODE.

@@ -1,5 +1,6 @@
 //! The statements and functions of BASIC that work on files, and how their failures reach clauses.
 
+pub mod control;
 pub mod indexes;
 pub mod locking;
 pub mod opening;
@@ -25,6 +26,9 @@ pub struct Opened {
     has_locked: Cell<bool>,
     /// Whether its locks end when no variable holds it any more.
     closes_itself: bool,
+    /// Whether IOCTL has asked for a folder's records to be read, or written, with no conversion.
+    reads_bytes: Cell<bool>,
+    writes_bytes: Cell<bool>,
     /// The id or key at which BSCAN stopped, for each index name.
     scans: RefCell<Vec<(Vec<u8>, Value)>>,
 }
@@ -38,6 +42,8 @@ impl Opened {
             taker: Taker::unique(),
             has_locked: Cell::new(false),
             closes_itself: option(Opt::LocksFollowVariable),
+            reads_bytes: Cell::new(false),
+            writes_bytes: Cell::new(false),
             scans: RefCell::default(),
         };
         Value::object("a file variable", opened)

@@ -4,7 +4,7 @@ use super::{Opened, conclude, failed, finish, must_abort, note_failure, waits, w
 use crate::context::{option, set_status};
 use crate::dynamic::{self, Change};
 use crate::files::locks::Mode;
-use crate::files::{ErrorKind, Result, Writing, transaction};
+use crate::files::{ErrorKind, Result, Writing, directory, transaction};
 use crate::matrix::{build, parse};
 use crate::{Clauses, Matrix, Opt, Outcome, Value, fatal, mark};
 
@@ -47,6 +47,7 @@ impl Access<'_> {
             }
             transaction::check_read(&opened.file, self.id)?;
             set_status(0);
+            let _unconverted = opened.reads_bytes.get().then(directory::Unconverted::begin);
             opened.file.read(self.id)
         })
     }
@@ -71,6 +72,13 @@ impl Access<'_> {
         let result = with_file(self.file, |opened| {
             let is_unlocked = option(Opt::FileStatusCodes) && !opened.file.may_update(id);
             let wait = waits(clauses);
+            let _unconverted = match opened.writes_bytes.get() {
+                true => {
+                    transaction::forbid("a write with no conversion")?;
+                    Some(directory::Unconverted::begin())
+                }
+                false => None,
+            };
             opened
                 .file
                 .change(id, Writing { wait, keep_lock }, || make(opened))?;

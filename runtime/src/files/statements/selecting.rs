@@ -24,6 +24,7 @@ pub enum Place<'a> {
 /// The place for a variable after TO.
 pub fn to(variable: Option<&mut Value>) -> Place<'_> {
     match variable {
+        Some(variable) if option(Opt::SelectAny) => Place::Given(variable),
         Some(variable) if option(Opt::VarSelect) => Place::Variable(variable),
         variable => from(variable),
     }

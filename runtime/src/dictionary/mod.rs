@@ -1,0 +1,181 @@
+//! The values of dictionary items for the record in @ID and @RECORD: ITYPE, CALCULATE and ACCESS.
+
+mod evaluate;
+mod functions;
+mod parse;
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use crate::conversion::hooks;
+use crate::fault::shown;
+use crate::files::names::{self, Name};
+use crate::files::statements::Opened;
+use crate::files::{File, or_fatal};
+use crate::global::Global;
+use crate::program::common;
+use crate::{Value, connected, dynamic, fatal};
+use parse::Expression;
+
+/// How deeply items may name other items.
+const DEPTH_LIMIT: usize = 64;
+const REMEMBERED: usize = 512;
+
+/// For each item that is being evaluated, the dictionary in which it finds names.
+static DICTIONARIES: Global<Vec<Option<File>>> = Global::new(Vec::new());
+static PARSED: Global<BTreeMap<Vec<u8>, Rc<[Expression]>>> = Global::new(BTreeMap::new());
+
+fn variable(name: &str) -> Value {
+    common::system(name, |value| value.clone())
+}
+
+fn assign(name: &str, new: Value) -> Value {
+    common::system(name, |value| std::mem::replace(value, new))
+}
+
+fn field(item: &Value, number: i64) -> Value {
+    dynamic::extract(item, number, 0, 0)
+}
+
+fn dictionary_of(file: &[u8]) -> Option<File> {
+    let mut name = Name::parse(file);
+    name.dictionary = true;
+    or_fatal(names::find(name))
+}
+
+fn opened_dictionary() -> Option<File> {
+    let dictionary = variable("@DICT");
+    dictionary.as_object::<Opened>().map(|it| it.file.clone())
+}
+
+fn current_dictionary() -> Option<File> {
+    DICTIONARIES.with(|all| all.last().cloned().flatten())
+}
+
+/// ITYPE. Names are those of the dictionary of @FILENAME, or else of the file in @DICT.
+pub fn itype(item: &Value) -> Value {
+    let file = variable("@FILENAME");
+    let named = (!file.is_empty()).then(|| dictionary_of(&file.text()));
+    let answer = value_of(item, named.flatten().or_else(opened_dictionary));
+    assign("@ANS", answer.clone());
+    answer
+}
+
+/// CALCULATE.
+pub fn calculate(name: &[u8]) -> Value {
+    let Some(dictionary) = opened_dictionary() else {
+        fatal!("CALCULATE needs a dictionary that is open to @DICT");
+    };
+    let item = read_item(Some(&dictionary), name);
+    let answer = value_of(&item, Some(dictionary));
+    for (name, number) in [("@CONV", 3), ("@HEADER", 4), ("@FORMAT", 5)] {
+        assign(name, field(&item, number));
+    }
+    answer
+}
+
+/// ACCESS.
+pub fn access(code: i64) -> Value {
+    let counter = |name| Some(variable(name)).filter(|it| !it.is_empty());
+    let count = match code {
+        1 => return variable("@FILEVAR"),
+        2 => return variable("@DICT"),
+        3 => return variable("@RECORD"),
+        10 => return variable("@ID"),
+        11 => return variable("@FILENAME"),
+        4 => counter("@NI"),
+        5 => None,
+        6 => counter("@NV"),
+        7 => counter("@NS"),
+        8 => counter("@ND"),
+        9 => counter("@NB"),
+        _ => fatal!("ACCESS takes a code from 1 to 11, not {code}"),
+    };
+    count.unwrap_or(Value::int(0))
+}
+
+fn read_item(dictionary: Option<&File>, name: &[u8]) -> Value {
+    let Some(dictionary) = dictionary else {
+        let name = shown(name);
+        fatal!("there is no dictionary in which to find {name}; set @FILENAME or open @DICT");
+    };
+    or_fatal(dictionary.read(name)).unwrap_or_else(|| {
+        let path = dictionary.path().display();
+        fatal!("{} is not in the dictionary {path}", shown(name))
+    })
+}
+
+/// The value of another item of the same dictionary.
+fn named(name: &[u8]) -> Value {
+    let dictionary = current_dictionary();
+    value_of(&read_item(dictionary.as_ref(), name), dictionary)
+}
+
+/// The value of an item, before its conversion. An item of one field is a bare expression.
+pub fn value_of(item: &Value, dictionary: Option<File>) -> Value {
+    struct Leave(Option<hooks::NameReader>);
+    impl Drop for Leave {
+        fn drop(&mut self) {
+            DICTIONARIES.with(Vec::pop);
+            hooks::set_name_reader(self.0);
+        }
+    }
+    if DICTIONARIES.with(|all| all.len()) == DEPTH_LIMIT {
+        fatal!("dictionary items name each other more than {DEPTH_LIMIT} deep");
+    }
+    DICTIONARIES.with(|all| all.push(dictionary));
+    let _leave = Leave(hooks::set_name_reader(Some(|name| Some(named(name)))));
+    let (kind, definition) = (field(item, 1), field(item, 2));
+    match kind.text().first().map(u8::to_ascii_uppercase) {
+        Some(_) if *kind.text() == *item.text() => computed(&item.text()),
+        Some(b'I' | b'V') => computed(&definition.text()),
+        Some(b'D') => stored(&definition),
+        Some(b'A' | b'S') => match field(item, 8) {
+            correlative if correlative.is_empty() => stored(&definition),
+            correlative => {
+                let previous = stored(&definition);
+                assign("@LPV", previous.clone());
+                connected::output(&previous, &correlative)
+            }
+        },
+        _ => fatal!("\"{}\" is not a dictionary item", shown(&item.text())),
+    }
+}
+
+fn stored(position: &Value) -> Value {
+    match position.numeral().filter(|_| !position.is_empty()) {
+        Some(number) if number.is_zero() => variable("@ID"),
+        Some(number) => field(&variable("@RECORD"), number.to_i64()),
+        None => fatal!("\"{}\" is not a field number", shown(&position.text())),
+    }
+}
+
+fn computed(source: &[u8]) -> Value {
+    let known = PARSED.with(|parsed| parsed.get(source).cloned());
+    let steps = known.unwrap_or_else(|| {
+        let steps: Rc<[Expression]> = parse::steps(source)
+            .unwrap_or_else(|why| fatal!("cannot evaluate the I-type {}: {why}", shown(source)))
+            .into();
+        PARSED.with(|parsed| {
+            if parsed.len() == REMEMBERED {
+                parsed.clear();
+            }
+            parsed.insert(source.into(), steps.clone());
+        });
+        steps
+    });
+    evaluate::steps(&steps)
+}
+
+/// Runs `work` with another record as the current one.
+pub fn with_record<R>(id: Value, record: Value, work: impl FnOnce() -> R) -> R {
+    struct Restore(Value, Value);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            assign("@ID", self.0.take());
+            assign("@RECORD", self.1.take());
+        }
+    }
+    let _outer = Restore(assign("@ID", id), assign("@RECORD", record));
+    work()
+}

@@ -1,0 +1,43 @@
+//! What a program shares with the proc that runs it.
+
+use crate::context::option;
+use crate::global::Global;
+use crate::{Opt, Value, warn};
+
+static LEVEL: Global<Option<usize>> = Global::new(None);
+static INPUT: Global<Option<Value>> = Global::new(None);
+
+/// Tells SYSTEM() how many procs are running.
+pub fn set_level(level: usize) {
+    LEVEL.set(Some(level));
+}
+
+/// A child process learns it from `MVBC_PROC_LEVEL`.
+pub fn level() -> usize {
+    (LEVEL.get()).unwrap_or_else(|| super::inherited_count("MVBC_PROC_LEVEL"))
+}
+
+/// Offers a proc's primary input buffer to programs, or withdraws it. Gives what was there.
+pub fn replace_input(buffer: Option<Value>) -> Option<Value> {
+    INPUT.with(|input| std::mem::replace(input, buffer))
+}
+
+/// PROCREAD.
+pub fn read(target: &mut Value) -> bool {
+    let buffer = INPUT.with(|input| input.clone());
+    let found = buffer.is_some();
+    if found || !option(Opt::ReadRetain) {
+        *target = buffer.unwrap_or_default();
+    }
+    found
+}
+
+/// PROCWRITE.
+pub fn write(text: &[u8]) {
+    if INPUT
+        .with(|input| input.as_mut().map(|it| *it = text.into()))
+        .is_none()
+    {
+        warn!("PROCWRITE does nothing, because no proc is running this program");
+    }
+}
