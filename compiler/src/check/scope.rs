@@ -1,5 +1,7 @@
 //! The variables, labels and functions of one routine.
 
+use std::collections::BTreeSet;
+
 use mvbc_interface::abi::COMMON_LIMIT;
 use mvbc_interface::builtin::{self, Class};
 use mvbc_interface::{Opt, Options};
@@ -26,6 +28,14 @@ pub struct CommonBlock {
     pub len: usize,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub enum Overlay {
+    /// The variables of a COMMON block, from one of them on.
+    Common { block: usize, first: usize },
+    /// An array that another routine may have given another shape.
+    Array(VariableId),
+}
+
 pub struct Variable<'a> {
     /// Empty for a temporary.
     pub name: String,
@@ -33,8 +43,8 @@ pub struct Variable<'a> {
     pub is_array: bool,
     /// It may hold a tree of nodes.
     pub is_sparse: bool,
-    /// The COMMON block and the position at which its elements lie, under FLAT.COMMON.
-    pub overlay: Option<(usize, usize)>,
+    /// It is an array whose elements belong to something else.
+    pub overlay: Option<Overlay>,
     /// The sizes in each DIM or COMMON that declares it.
     pub shapes: Vec<&'a [Expression]>,
     pub declared_at: Option<Span>,
@@ -58,6 +68,8 @@ pub enum Function<'a> {
     Basic {
         name: String,
         parameters: Option<&'a [ast::Parameter]>,
+        /// What follows CALLING, which may be a variable.
+        calling: Option<Span>,
     },
     C {
         name: String,
@@ -72,6 +84,8 @@ pub struct Scope<'a> {
     pub commons: Vec<CommonBlock>,
     pub labels: FxHashMap<String, Span>,
     pub functions: FxHashMap<String, Function<'a>>,
+    /// The strings that it assigns which may name a supplied subroutine, such as "!FCMP".
+    pub supplied: BTreeSet<&'a str>,
     /// It has an INPUTTRAP.
     pub has_traps: bool,
     by_name: FxHashMap<String, VariableId>,
@@ -86,6 +100,7 @@ impl<'a> Scope<'a> {
             commons: Vec::new(),
             labels: FxHashMap::default(),
             functions: FxHashMap::default(),
+            supplied: BTreeSet::new(),
             has_traps: false,
             by_name: FxHashMap::default(),
         };
@@ -96,7 +111,42 @@ impl<'a> Scope<'a> {
             }
         }
         scope.gather(&routine.body, diagnostics);
+        if scope.options.has(Opt::ReshapeArrays) {
+            (0..scope.variables.len()).for_each(|at| scope.reshape(VariableId(at)));
+        }
         scope
+    }
+
+    /// Gives the name of a parameter or COMMON array to a view that has this routine's shape.
+    fn reshape(&mut self, id: VariableId) {
+        let Variable {
+            name,
+            storage,
+            shapes,
+            declared_at,
+            reached,
+            is_sparse,
+            ..
+        } = &self[id];
+        let is_fixed = matches!(shapes[..], [shape @ [_, ..]] if element_count(shape).is_some());
+        if *storage == Storage::Local || *is_sparse || !is_fixed {
+            return;
+        }
+        let view = Variable {
+            name: name.clone(),
+            storage: Storage::Local,
+            is_array: true,
+            is_sparse: false,
+            overlay: Some(Overlay::Array(id)),
+            shapes: shapes.clone(),
+            declared_at: *declared_at,
+            reached: *reached,
+            first_read: None,
+            written: false,
+        };
+        let key = self.key(&view.name).into_owned();
+        self.by_name.insert(key, VariableId(self.variables.len()));
+        self.variables.push(view);
     }
 
     /// What tells this name from others, under the routine's options.
@@ -212,6 +262,18 @@ impl<'a> Scope<'a> {
                             .push(Diagnostic::error(label.span, message).also(first, "first here"));
                     }
                 }
+                StatementKind::Assign {
+                    value:
+                        Expression {
+                            kind: ExpressionKind::Text(text),
+                            ..
+                        },
+                    ..
+                } => {
+                    let name = str::from_utf8(text).ok();
+                    self.supplied
+                        .extend(name.filter(|it| it.starts_with(['!', '-'])));
+                }
                 StatementKind::Dim(arrays) => self.gather_arrays(arrays, diagnostics),
                 StatementKind::Common { block, members } => {
                     self.gather_common(block.as_ref(), members, diagnostics)
@@ -227,6 +289,7 @@ impl<'a> Scope<'a> {
                         Function::Basic {
                             name: called,
                             parameters: parameters.as_deref(),
+                            calling: calling.as_ref().map(|it| it.span),
                         },
                         diagnostics,
                     );
@@ -287,7 +350,7 @@ impl<'a> Scope<'a> {
             }
             let id = self.variable(&name.text);
             let is_sparse = self.options.has(Opt::SparseArrays)
-                && dimensions.as_ref().is_some_and(Vec::is_empty);
+                && dimensions.as_ref().is_none_or(Vec::is_empty);
             let is_in_common = matches!(self[id].storage, Storage::Common { .. })
                 && !name.text.starts_with(['%', '^']);
             if is_in_common && self[id].is_array && self.options.has(Opt::StrictDeclarations) {
@@ -325,7 +388,10 @@ impl<'a> Scope<'a> {
                     self.options.has(Opt::SparseArrays) && dimensions.is_some() && sizes.is_none();
                 self[id].is_sparse = is_sparse;
                 self[id].is_array = dimensions.is_some() && !is_sparse;
-                self[id].overlay = flat.map(|_| (block, index));
+                self[id].overlay = flat.map(|_| Overlay::Common {
+                    block,
+                    first: index,
+                });
                 self[id].shapes.extend(dimensions.as_deref());
             }
         }

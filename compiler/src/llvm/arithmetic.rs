@@ -8,7 +8,7 @@ use super::emitter::{Emitted, Emitter};
 use super::operands::Operand;
 use crate::lower::infer::special_arithmetic;
 use crate::lower::internal_row;
-use crate::lower::ir::{Arithmetic, Expression, Kinds, Operation, Type};
+use crate::lower::ir::{Argument, Arithmetic, Expression, Kinds, Operation, Type};
 
 impl<'c> Emitter<'c, '_> {
     /// An operand as a number or null.
@@ -75,17 +75,17 @@ impl<'c> Emitter<'c, '_> {
             Arithmetic::Remainder => divides_safely && ty.is(Kinds::INT),
             _ => ty.is(Kinds::INT) || ty.is(Kinds::FLOAT),
         };
-        let special = special_arithmetic(operator, a.ty, b.ty, &self.routine.options);
-        let are_numbers = a.ty.is(Kinds::NUMBER) && b.ty.is(Kinds::NUMBER);
-        if special.is_some()
-            || operator == Arithmetic::Power
-            || !(self.is_warm() || is_native && are_numbers)
-        {
-            return self.apply(
-                special.unwrap_or_else(|| internal_row(operator.name())),
-                pair,
+        if let Some(row) = special_arithmetic(operator, a.ty, b.ty, &self.routine.options) {
+            return self.builtin(
+                row,
+                &pair.clone().map(Argument::Value),
+                Default::default(),
                 ty,
             );
+        }
+        let are_numbers = a.ty.is(Kinds::NUMBER) && b.ty.is(Kinds::NUMBER);
+        if operator == Arithmetic::Power || !(self.is_warm() || is_native && are_numbers) {
+            return self.apply(internal_row(operator.name()), pair, ty);
         }
         let site = self.site_of(pair);
         match (self.number(a, site, 0)?, self.number(b, site, 1)?) {

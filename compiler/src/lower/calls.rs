@@ -5,7 +5,7 @@ use std::os::unix::ffi::OsStrExt;
 
 use mvbc_interface::Opt;
 use mvbc_interface::abi::{self, RoutineKind};
-use mvbc_interface::builtin::{self, Class};
+use mvbc_interface::builtin::Class;
 
 use super::ir::{
     self, Argument, CCall, CType, Callee, Expression, Instruction, Operation, Place, Relation,
@@ -44,6 +44,7 @@ impl Lowerer<'_> {
             Some(Function::Basic {
                 name: called,
                 parameters,
+                calling,
             }) => {
                 let declared = parameters.map(|all| {
                     all.iter()
@@ -62,7 +63,8 @@ impl Lowerer<'_> {
                         span: name.span,
                     },
                 );
-                self.call(&ast::Callee::Named(called), arguments, Some(result));
+                let callee = self.callee_of_function(called, calling);
+                self.call(&callee, arguments, Some(result));
                 Operation::Take(result).into()
             }
             Some(Function::C {
@@ -77,6 +79,18 @@ impl Lowerer<'_> {
                 name.span,
             ),
             None => self.builtin_call(Class::Function, name, arguments),
+        }
+    }
+
+    /// An unquoted name after CALLING is a variable, if the routine has one of that name.
+    fn callee_of_function(&self, called: Name, calling: Option<Span>) -> ast::Callee {
+        let is_bare = calling.is_some_and(|span| self.sources.text(span) == called.text.as_bytes());
+        match self.scope.find(&called.text).filter(|_| is_bare) {
+            Some(_) => ast::Callee::Indirect(Box::new(ast::Expression {
+                kind: ExpressionKind::Name(called.text),
+                span: called.span,
+            })),
+            None => ast::Callee::Named(called),
         }
     }
 
@@ -145,7 +159,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn call(
+    pub(super) fn call(
         &mut self,
         callee: &ast::Callee,
         arguments: &[ast::Expression],
@@ -198,39 +212,9 @@ impl Lowerer<'_> {
         }
         match callee {
             ast::Callee::Named(name) if self.call_supplied(name, arguments) => {}
-            _ => self.call(callee, arguments, None),
+            ast::Callee::Named(_) => self.call(callee, arguments, None),
+            ast::Callee::Indirect(name) => self.call_indirect(name, callee, arguments),
         }
-    }
-
-    /// A subroutine that comes with the language, if the name is one. `!ADDS` and `-ADDS` are the
-    /// function ADDS, with its result as their first argument.
-    fn call_supplied(&mut self, name: &Name, arguments: &[ast::Expression]) -> bool {
-        let (table, upper) = (builtin::table(), name.text.to_ascii_uppercase());
-        if table
-            .find(Class::Subroutine, &upper)
-            .any(|row| row.applies(&self.options))
-        {
-            self.builtin_call(Class::Subroutine, name, arguments);
-            return true;
-        }
-        let function = upper
-            .strip_prefix(['!', '-'])
-            .filter(|bare| table.find(Class::Function, bare).next().is_some());
-        let (Some(function), [result, rest @ ..]) = (function, arguments) else {
-            return false;
-        };
-        let value = self.builtin_call(
-            Class::Function,
-            &Name {
-                text: function.into(),
-                span: name.span,
-            },
-            rest,
-        );
-        if let Some(target) = self.target(result) {
-            self.store(&target, value);
-        }
-        true
     }
 
     /// `$LINK "path"`.
@@ -256,22 +240,8 @@ impl Lowerer<'_> {
         name: &ast::Expression,
         arguments: &[ast::Expression],
     ) -> Expression {
-        if let ExpressionKind::Text(text) = &name.kind
-            && let [b'!' | b'-', function @ ..] = &**text
-            && let Ok(function) = str::from_utf8(function)
-            && builtin::table()
-                .find(Class::Function, function)
-                .next()
-                .is_some()
-        {
-            return self.builtin_call(
-                Class::Function,
-                &Name {
-                    text: function.into(),
-                    span: name.span,
-                },
-                arguments,
-            );
+        if let Some(result) = self.subr_supplied(name, arguments) {
+            return result;
         }
         let callee = Callee::Computed(Box::new(self.expression(name)));
         let result = self.keep(Expression::text(b""));

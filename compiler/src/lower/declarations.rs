@@ -5,7 +5,7 @@ use mvbc_interface::abi::{DIMENSION_LIMIT, MATRIX_LIMIT};
 
 use super::Lowerer;
 use super::ir::{Argument, Expression, Instruction, Place, Storage, Terminator, VariableId};
-use crate::check::scope::constant_size;
+use crate::check::scope::{Overlay, constant_size};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{self, Declared, ExpressionKind, Name};
 
@@ -47,31 +47,46 @@ impl Lowerer<'_> {
             if !variable.written && variable.first_read.is_none() {
                 continue;
             }
-            if let (Some((block, first)), Some(shape)) = (variable.overlay, variable.shapes.first())
-            {
-                let arguments = vec![
-                    Argument::Place(Place::Variable(id)),
-                    Argument::Value(Expression::text(self.scope.commons[block].name.as_bytes())),
-                    Argument::Value(Expression::int(first as i64)),
-                    Argument::List(
-                        shape
-                            .iter()
-                            .filter_map(constant_size)
-                            .map(Expression::int)
-                            .collect(),
-                    ),
-                ];
-                self.perform("overlay_common", arguments);
-                continue;
+            match variable.overlay {
+                Some(overlay) => self.make_overlay(id, overlay),
+                None => self.make_array(id),
             }
-            if let (Storage::Common { .. }, Some(shape @ [_, ..])) =
-                (variable.storage, variable.shapes.first().copied())
-                && let Some(sizes) = shape.iter().map(constant_size).collect()
-            {
-                self.fixed.entry(id).or_insert(sizes);
+        }
+    }
+
+    fn make_array(&mut self, id: VariableId) {
+        let variable = &self.scope[id];
+        if let (Storage::Common { .. }, Some(shape @ [_, ..])) =
+            (variable.storage, variable.shapes.first().copied())
+            && let Some(sizes) = shape.iter().map(constant_size).collect()
+        {
+            self.fixed.entry(id).or_insert(sizes);
+        }
+        if self.fixed.contains_key(&id) {
+            self.emit(Instruction::Allocate(id));
+        }
+    }
+
+    fn make_overlay(&mut self, id: VariableId, overlay: Overlay) {
+        let whole = |id| Argument::Place(Place::Variable(id));
+        let shape = self.scope[id].shapes.first().copied().unwrap_or_default();
+        let sizes = Argument::List(
+            shape
+                .iter()
+                .filter_map(constant_size)
+                .map(Expression::int)
+                .collect(),
+        );
+        match overlay {
+            Overlay::Common { block, first } => {
+                let name =
+                    Argument::Value(Expression::text(self.scope.commons[block].name.as_bytes()));
+                let first = Argument::Value(Expression::int(first as i64));
+                self.perform("overlay_common", vec![whole(id), name, first, sizes]);
             }
-            if self.fixed.contains_key(&id) {
-                self.emit(Instruction::Allocate(id));
+            Overlay::Array(source) => {
+                self.make_array(source);
+                self.perform("overlay_array", vec![whole(id), whole(source), sizes]);
             }
         }
     }
@@ -81,22 +96,22 @@ impl Lowerer<'_> {
             let id = self.scope.variable(&name.text);
             self.scope[id].reached = true;
             let variable = &self.scope[id];
-            let is_sized = dimensions.as_ref().is_none_or(|sizes| !sizes.is_empty());
+            let is_parameter = matches!(variable.storage, Storage::Parameter(_));
+            let is_sized = dimensions.as_ref().is_some_and(|sizes| !sizes.is_empty());
             if variable.is_sparse && is_sized {
                 self.error(
                     name.span,
                     format!("`{}` is a sparse array, and takes no size", name.text),
                 );
                 continue;
-            } else if variable.is_sparse || variable.overlay.is_some() {
+            } else if variable.is_sparse || variable.overlay.is_some() || is_parameter {
                 continue;
             }
             let Some(sizes @ [_, ..]) = dimensions.as_deref() else {
                 self.error(name.span, format!("`{}` needs a size", name.text));
                 continue;
             };
-            let is_parameter = matches!(self.scope[id].storage, Storage::Parameter(_));
-            if !is_parameter && !self.fixed.contains_key(&id) {
+            if !self.fixed.contains_key(&id) {
                 let sizes = self.operands(sizes);
                 self.perform(
                     "dimension",

@@ -13,6 +13,7 @@ mod loops;
 pub mod regions;
 mod sparse;
 mod statements;
+mod supplied;
 mod targets;
 mod traps;
 
@@ -158,7 +159,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn routine(mut self, routine: &ast::Routine, header: ir::Header) -> ir::Routine {
+    fn routine(mut self, routine: &ast::Routine, mut header: ir::Header) -> ir::Routine {
         let (entry, body) = (self.new_block(), self.new_block());
         self.order.push(entry);
         self.result = (routine.kind == RoutineKind::Function).then(|| self.scope.temporary());
@@ -183,6 +184,15 @@ impl<'a> Lowerer<'a> {
         self.make_arrays();
         self.terminate(Terminator::Jump(body));
         self.scope.warn_of_unassigned(self.diagnostics);
+        // A DIM makes a parameter an array, even without MAT.
+        for variable in &self.scope.variables {
+            if let ir::Storage::Parameter(at) = variable.storage {
+                header.signature[at] = match variable.is_sparse {
+                    true => abi::SPARSE_PARAMETER,
+                    false => parameter_letter(variable.is_array),
+                };
+            }
+        }
 
         let variable = |(at, variable): (usize, crate::check::scope::Variable)| ir::Variable {
             name: variable.name,

@@ -29,6 +29,9 @@ pub const LITERAL_COUNT: u32 = 1 << 30;
 /// The most elements that DIM gives an array.
 pub const MATRIX_LIMIT: i64 = 100_000_000;
 
+/// The largest size of one dimension under DIM.LIMITS.
+pub const DIMENSION_LIMIT: i64 = 65_535;
+
 /// The most variables in one COMMON block.
 pub const COMMON_LIMIT: usize = 1 << 16;
 
@@ -73,6 +76,8 @@ pub enum RoutineKind {
 /// A routine's signature is one of these letters for each parameter.
 pub const SCALAR_PARAMETER: u8 = b'v';
 pub const MATRIX_PARAMETER: u8 = b'm';
+/// A sparse array, which may be passed with MAT or without.
+pub const SPARSE_PARAMETER: u8 = b's';
 
 /// Says why a call with the signature `given` cannot reach a routine that has `wanted`.
 pub fn signature_mismatch(name: &str, wanted: &[u8], given: &[u8]) -> Option<String> {
@@ -83,13 +88,13 @@ pub fn signature_mismatch(name: &str, wanted: &[u8], given: &[u8]) -> Option<Str
             "{name} takes {wanted} argument{plural}, but is given {given}"
         ));
     }
-    let at = wanted.iter().zip(given).position(|(a, b)| a != b)?;
+    let at = wanted
+        .iter()
+        .zip(given)
+        .position(|(a, b)| a != b && *a != SPARSE_PARAMETER)?;
     let fault = match wanted[at] {
         MATRIX_PARAMETER => "must be a whole array, passed with MAT",
         _ => "must be a single value, but is a MAT array",
     };
     Some(format!("argument {} of {name} {fault}", at + 1))
 }
-
-/// The largest size of one dimension under DIM.LIMITS.
-pub const DIMENSION_LIMIT: i64 = 65_535;

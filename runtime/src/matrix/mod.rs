@@ -74,6 +74,12 @@ pub fn dimension_common(variable: &mut Value, sizes: &[Value]) {
     }
 }
 
+/// Gives `view` the elements of an array that is passed or in COMMON, in a routine's own shape.
+pub fn overlay(view: &mut Value, array: &Value, sizes: &[Value]) {
+    let sizes = sizes.iter().map(|size| size.integer() as usize);
+    *view = Matrix::reshaped(array.clone(), sizes.collect());
+}
+
 /// An element, in every case that generated code does not handle itself.
 pub fn element<'a>(variable: &'a mut Value, subscripts: &[i64]) -> &'a mut Value {
     let matrix = of(variable, 0);

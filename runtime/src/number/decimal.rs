@@ -175,3 +175,21 @@ pub fn multiply(a: &Value, b: &Value) -> Value {
 pub fn divide(a: &Value, b: &Value) -> Value {
     apply(a, b, Decimal::divided, |a, b| a / b)
 }
+
+pub fn negated(a: &Value) -> Value {
+    multiply(a, &Value::int(-1))
+}
+
+pub fn absolute(a: &Value) -> Value {
+    let is_negative = a.operand_number(0).to_f64() < 0.0;
+    multiply(a, &Value::int(if is_negative { -1 } else { 1 }))
+}
+
+/// INT, for a numeral that is too long for a float.
+pub fn whole(a: &Value) -> Value {
+    let number = a.operand_number(0);
+    match Decimal::of(a, number).and_then(|it| it.aligned(Decimal::new(1, 0))) {
+        Some((mantissa, one, _)) => Decimal::new(mantissa / one, 0).value(),
+        None => super::operators::whole(number).into(),
+    }
+}

@@ -18,8 +18,8 @@ pub struct Matrix {
     columns: usize,
     len: usize,
     dimensions: Vec<usize>,
-    /// The cells belong to a COMMON block.
-    borrowed: bool,
+    /// The cells are not its own. They belong to this array, or to a COMMON block if it is unassigned.
+    lender: Option<Value>,
 }
 
 impl Matrix {
@@ -40,7 +40,7 @@ impl Matrix {
         let cells = unsafe {
             Box::<[Value]>::new_zeroed_slice(Self::size_of(&dimensions) + 1).assume_init()
         };
-        Self::over(Box::into_raw(cells).cast(), dimensions, false)
+        Self::over(Box::into_raw(cells).cast(), dimensions, None)
     }
 
     /// An array whose elements are values that something else owns.
@@ -48,10 +48,20 @@ impl Matrix {
     /// # Safety
     /// `cells` points at element 0 and all the others, and they outlive the array.
     pub unsafe fn borrowing(cells: *mut Value, dimensions: Vec<usize>) -> Value {
-        Self::over(cells, dimensions, true)
+        Self::over(cells, dimensions, Some(Value::UNASSIGNED))
     }
 
-    fn over(cells: *mut Value, dimensions: Vec<usize>, borrowed: bool) -> Value {
+    /// An array's elements in another shape, or the array itself if the sizes do not agree.
+    pub fn reshaped(mut array: Value, dimensions: Vec<usize>) -> Value {
+        match array.as_matrix() {
+            Some(old) if old.dimensions != dimensions && old.len == Self::size_of(&dimensions) => {
+                Self::over(old.cells, dimensions, Some(array))
+            }
+            _ => array,
+        }
+    }
+
+    fn over(cells: *mut Value, dimensions: Vec<usize>, lender: Option<Value>) -> Value {
         let (rows, columns) = match dimensions[..] {
             [rows] => (rows, 1),
             [rows, columns] if columns > 0 => (rows, columns),
@@ -66,7 +76,7 @@ impl Matrix {
             columns,
             len,
             dimensions,
-            borrowed,
+            lender,
         };
         Value::pointing_at(tag::MATRIX, Box::new(matrix))
     }
@@ -103,7 +113,7 @@ impl Matrix {
 
 impl Drop for Matrix {
     fn drop(&mut self) {
-        if !self.borrowed {
+        if self.lender.is_none() {
             // SAFETY: this is the box that `unassigned` made.
             drop(unsafe { Box::from_raw(ptr::slice_from_raw_parts_mut(self.cells, self.len + 1)) });
         }
@@ -112,10 +122,10 @@ impl Drop for Matrix {
 
 impl Value {
     /// The array that a variable holds. A call that is passed an element keeps a second reference
-    /// so that the element outlives a new DIM, and never reads through it.
+    /// so that the element outlives a new DIM. So does a routine that gives it a shape of its own.
     #[inline]
     pub fn as_matrix(&mut self) -> Option<&mut Matrix> {
-        // SAFETY: the tag says what the body points at, and only one variable uses an array.
+        // SAFETY: the tag says what the body points at, and only one variable uses an array at a time.
         (self.tag() == tag::MATRIX).then(|| unsafe { &mut *self.pointer() })
     }
 }
