@@ -134,6 +134,7 @@ fn answers_are_edited_hidden_limited_and_timed_out() -> Result {
         INPUT Late FOR 1 ELSE CRT "late"
         CRT "key":
         CRT SEQ(KEYIN())
+        CRT SEQ(KEYIN())
         INPUT Never ELSE CRT "ended"
     "#;
     let program = Program::build("jbase", source)?;
@@ -145,7 +146,8 @@ fn answers_are_edited_hidden_limited_and_timed_out() -> Result {
     assert_eq!(session.expect("[ok]")?, "ok\r\n");
     session.expect("late")?;
     session.answer("key", "A")?;
-    session.expect("65")?;
+    session.answer("65", "\r")?;
+    session.expect("13")?;
     session.answer("?", "\x04")?;
     session.expect("ended")?;
     assert!(session.finish()?.success());

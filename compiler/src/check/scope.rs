@@ -497,6 +497,7 @@ fn inner_blocks(statement: &StatementKind) -> Vec<&ast::Block> {
         } => vec![then, otherwise],
         StatementKind::Try { body, handler, .. } => vec![body, handler],
         StatementKind::For { body, .. }
+        | StatementKind::Each(_, body)
         | StatementKind::Loop(body)
         | StatementKind::Transaction { body, .. } => vec![body],
         StatementKind::Case(arms) => arms.iter().map(|(_, body)| body).collect(),

@@ -91,8 +91,30 @@ impl Analysis {
             analysis.units.extend(units);
             analysis.other_inputs.extend(other);
         }
+        analysis.prefer_file_names();
         analysis.check_calls();
         Ok(analysis)
+    }
+
+    /// A routine copied from another often keeps its header, and then goes by its file's name.
+    fn prefer_file_names(&mut self) {
+        let headers = self
+            .units
+            .iter()
+            .filter_map(|unit| Some(&unit.routines.first()?.header));
+        let owned: FxHashSet<String> = headers
+            .filter(|it| it.name == it.file_name)
+            .map(|it| it.name.clone())
+            .collect();
+        for routine in self
+            .units
+            .iter_mut()
+            .filter_map(|unit| unit.routines.first_mut())
+        {
+            if owned.contains(&routine.header.name) {
+                routine.header.name.clone_from(&routine.header.file_name);
+            }
+        }
     }
 
     pub fn routines(&self) -> impl Iterator<Item = (RoutineId, &ir::Routine)> {

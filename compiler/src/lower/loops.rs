@@ -2,7 +2,7 @@
 
 use mvbc_interface::Opt;
 
-use super::ir::{Arithmetic, BlockId, Expression, Operation, Relation, Terminator};
+use super::ir::{Argument, Arithmetic, BlockId, Expression, Operation, Relation, Terminator};
 use super::{Exits, Lowerer};
 use crate::source::Span;
 use crate::syntax::ast::{self, Name};
@@ -21,6 +21,32 @@ impl Lowerer<'_> {
     pub(super) fn plain_loop(&mut self, body: &ast::Block) {
         let (top, after) = (self.new_block(), self.new_block());
         self.fall_into(top);
+        self.body(body, top, after);
+        self.end_with(Terminator::Jump(top), after);
+    }
+
+    /// The source and the delimiter are evaluated once, into variables that no program can name.
+    pub(super) fn each_loop(&mut self, head: &ast::Each, body: &ast::Block) {
+        let (span, number) = (head.source.span, self.blocks.len());
+        let node = |kind| ast::Expression { kind, span };
+        let [source, delimiter, offset] = ["source", "delimiter", "offset"]
+            .map(|role| node(ast::ExpressionKind::Name(format!("{role} {number}").into())));
+        let empty = node(ast::ExpressionKind::Text(Box::default()));
+        self.assignment(&source, None, &head.source);
+        self.assignment(&delimiter, None, head.delimiter.as_ref().unwrap_or(&empty));
+        self.assignment(&offset, None, &empty);
+        let [top, inside, after] = [(); 3].map(|()| self.new_block());
+        self.fall_into(top);
+        let mut copies = Vec::new();
+        let arguments = vec![
+            Argument::Value(self.expression(&source)),
+            Argument::Value(self.expression(&delimiter)),
+            Argument::Place(self.lend(&offset, &mut copies)),
+            Argument::Place(self.lend(&head.element, &mut copies)),
+        ];
+        let call = self.internal("next_element", arguments);
+        let found = self.copy_back(call, copies);
+        self.end_with(Terminator::Branch(found, inside, after), inside);
         self.body(body, top, after);
         self.end_with(Terminator::Jump(top), after);
     }

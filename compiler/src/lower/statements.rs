@@ -45,6 +45,7 @@ impl Lowerer<'_> {
             } => {
                 self.for_loop(counter, [from, to], step.as_ref(), body, *next);
             }
+            StatementKind::Each(head, body) => self.each_loop(head, body),
             StatementKind::Loop(body) => self.plain_loop(body),
             StatementKind::Test { until, condition } => self.loop_test(*until, condition, span),
             StatementKind::Case(arms) => self.case(arms),

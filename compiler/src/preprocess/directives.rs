@@ -63,9 +63,9 @@ impl Preprocessor<'_> {
                 }
             }
             _ if !is_reached => {}
-            Directive::Include => self.include(name, argument),
+            Directive::Include | Directive::Insert => self.include(directive, name, argument),
             Directive::Chain => {
-                self.include(name, argument);
+                self.include(directive, name, argument);
                 self.finished = true;
             }
             Directive::Define => self.define(name, argument),
@@ -92,6 +92,8 @@ impl Preprocessor<'_> {
         let (mut words, mut at) = (Vec::new(), 0);
         while at < text.len() {
             let (start, closers): (usize, &[u8]) = match text[at..] {
+                // A PRIMOS path may start with `*>`, the current folder.
+                [b'*', b'>', ..] if at == 0 => (2, b" \t"),
                 [b'*' | b'!', ..] | [b'/', b'/' | b'*', ..] => break,
                 [b'"' | b'\'', ..] => (at + 1, &text[at..=at]),
                 [b'<', ..] => (at + 1, b">"),
@@ -162,7 +164,8 @@ impl Preprocessor<'_> {
         }
         for span in words {
             for word in self.quoted(span).split(',').filter(|word| !word.is_empty()) {
-                if !self.options.apply(word) {
+                // JABBA only admits syntax, and each part of that is accepted or refused by itself.
+                if !word.eq_ignore_ascii_case("JABBA") && !self.options.apply(word) {
                     let known = OPTIONS.iter().map(|row| row.name).chain(FLAVORS);
                     let error = Diagnostic::error(span, format!("unknown option `{word}`"));
                     self.diagnostics

@@ -4,10 +4,11 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use mvbc_interface::Opt;
 use rustc_hash::FxHashMap;
 
 use super::Preprocessor;
-use super::token::is_any;
+use super::token::{Directive, is_any};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 
@@ -16,12 +17,29 @@ const MAX_DEPTH: usize = 100;
 const MAX_INCLUSIONS: usize = 10_000;
 const MAX_INCLUDED_BYTES: usize = 256 << 20;
 
-/// The includes that come with the compiler, by name.
-const SUPPLIED: &[(&str, &[u8])] = &[
-    ("INFO_KEYS.H", INFO_KEYS),
-    ("INFO_KEYS.INS.IBAS", INFO_KEYS),
+/// Pairs a file of the `includes` folder with the other names that programs know it by.
+macro_rules! supplied {
+    ($($file:literal $(| $alias:literal)*),* $(,)?) => {
+        &[$((&[$file $(, $alias)*], include_bytes!(concat!("../../includes/", $file)))),*]
+    };
+}
+
+/// The includes that come with the compiler.
+const SUPPLIED: &[(&[&str], &[u8])] = supplied![
+    "ATFUNCTIONS.H" | "ATFUNCTIONS.INS.IBAS",
+    "ERRD.H" | "ERRD.INS.IBAS",
+    "FILEINFO.H" | "FILEINFO.INS.IBAS",
+    "GETPU.H" | "GETPU.INS.IBAS",
+    "GTI.FNKEYS.IH",
+    "INFO_ERRS.H" | "INFO_ERRS.INS.IBAS" | "INFO_ERRORS.H" | "INFO_ERRORS.INS.IBAS",
+    "INFO_KEYS.H" | "INFO_KEYS.INS.IBAS",
+    "JBC.h",
+    "JOBCONTROL.H",
+    "RECORDLOCKED.H" | "RECORDLOCKED.INS.IBAS",
+    "USER_TYPES.H" | "USER_TYPES.INS.IBAS",
+    "UVNLS.H",
+    "UVNLSLOC.H" | "UVLOCALE.H",
 ];
-const INFO_KEYS: &[u8] = include_bytes!("../../includes/INFO_KEYS.H");
 
 pub struct Includes {
     /// The files being read, outermost first, by canonical path.
@@ -47,7 +65,7 @@ fn canonical(path: &Path) -> PathBuf {
 }
 
 impl Preprocessor<'_> {
-    pub(super) fn include(&mut self, name: Span, argument: Span) {
+    pub(super) fn include(&mut self, directive: Directive, name: Span, argument: Span) {
         let is = |word, keyword| is_any(self.sources.text(word), &[keyword]);
         let (folder, item) = match self.words(argument)[..] {
             [item] => (None, item),
@@ -67,7 +85,9 @@ impl Preprocessor<'_> {
                 format!("a program may include at most {MAX_INCLUSIONS} files or {size} MB");
             return self.give_up(Diagnostic::error(argument, message));
         }
-        match self.open(folder, item) {
+        let is_primos = self.options.has(Opt::PiopenInclude)
+            || directive == Directive::Insert && self.options.has(Opt::InfoInclude);
+        match self.open(folder, item, is_primos) {
             Ok((identity, file)) => {
                 self.sources.set_included_at(file, name.to(argument));
                 self.includes.bytes += self.sources.contents(file).len();
@@ -83,17 +103,18 @@ impl Preprocessor<'_> {
         &mut self,
         folder: Option<Span>,
         item: Span,
+        is_primos: bool,
     ) -> Result<(PathBuf, FileId), Box<Diagnostic>> {
         let name = self.quoted(item);
-        let Some(path) = self.find(folder, item) else {
+        let Some(path) = self.find(folder, item, is_primos) else {
             let supplied = SUPPLIED
                 .iter()
-                .find(|(known, _)| known.eq_ignore_ascii_case(&name));
-            let (known, text) = supplied.ok_or_else(|| {
+                .find(|(names, _)| is_any(name.as_bytes(), names));
+            let (names, text) = supplied.ok_or_else(|| {
                 Diagnostic::error(item, format!("cannot find the include `{name}`"))
                     .help("name the folder that holds it with `-I`")
             })?;
-            return Ok((known.into(), self.sources.supply(known, text)));
+            return Ok((names[0].into(), self.sources.supply(names[0], text)));
         };
         let identity = canonical(&path);
         // A file may be entered again once, because `$IFNDEF` may guard its text.
@@ -118,7 +139,7 @@ impl Preprocessor<'_> {
         Ok((identity, file))
     }
 
-    fn find(&self, folder: Option<Span>, item: Span) -> Option<PathBuf> {
+    fn find(&self, folder: Option<Span>, item: Span, is_primos: bool) -> Option<PathBuf> {
         let beside = self
             .sources
             .path(item.file)
@@ -140,8 +161,11 @@ impl Preprocessor<'_> {
             // `DICT,DATA` names a folder within a folder.
             let parts = self.sources.text(folder).split(|&byte| byte == b',');
             let folder: PathBuf = parts.map(OsStr::from_bytes).collect();
-            folders.extend([beside.join(&folder), above.join(&folder)]);
-            folders.extend(roots[1..].iter().map(|root| root.join(&folder)));
+            // By custom `ACCOUNT.FILE` points to the FILE of that account, as UNIVERSE.INCLUDE does.
+            for folder in [folder.as_os_str()].into_iter().chain(folder.extension()) {
+                folders.extend([beside.join(folder), above.join(folder)]);
+                folders.extend(roots[1..].iter().map(|root| root.join(folder)));
+            }
         }
         // The folder is a name in an account, which a checkout may not have kept.
         folders.extend(roots.iter().map(|root| root.to_path_buf()));
@@ -150,7 +174,11 @@ impl Preprocessor<'_> {
         let path = item
             .iter()
             .map(|&byte| if byte == b'>' { b'/' } else { byte });
-        let names = [path.collect(), [item, b".b"].concat()];
+        let mut names = vec![item.to_vec(), path.collect(), [item, b".b"].concat()];
+        if is_primos {
+            names.swap(0, 1);
+        }
+        names.dedup();
         let candidates = folders.iter().flat_map(|folder| {
             names
                 .iter()

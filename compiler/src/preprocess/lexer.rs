@@ -144,7 +144,7 @@ impl<'a> Lexer<'a> {
             end: end as u32,
         };
         let mut spelling = span;
-        if kind == TokenKind::Text {
+        if matches!(kind, TokenKind::Text | TokenKind::Calculated) {
             (spelling.start, spelling.end) = (span.start + 1, span.end - 1);
         }
         tokens.push(Token {
@@ -262,6 +262,12 @@ impl<'a> Lexer<'a> {
             b'\\' if self.ends_line(at + 1) => return self.join_next_line(),
             b'.' if self.text[at..].starts_with(b"...") && self.ends_line(at + 3) => {
                 return self.join_next_line();
+            }
+            b'.' if self.text[at..].starts_with(b"...)") => {
+                (TokenKind::Flaw(Flaw::Varargs), at + 3)
+            }
+            b'{' if is_name_part(next) && self.byte(self.skip(at + 1, is_name_part)) == b'}' => {
+                (TokenKind::Calculated, self.skip(at + 1, is_name_part) + 1)
             }
             b'/' if next == b'*' => match memmem::find(&self.text[at + 2..], b"*/") {
                 Some(length) => {

@@ -9,6 +9,8 @@ pub enum TokenKind {
     Number,
     /// A string. Its spelling leaves out the quotes.
     Text,
+    /// `{name}`, the value of a dictionary item. Its spelling leaves out the braces.
+    Calculated,
     /// A label where it is defined. Its spelling leaves out the colon.
     Label,
     /// One character. The parser joins `<` and `=`, because `A<1>=2` must keep them apart.
@@ -30,12 +32,14 @@ pub enum Flaw {
     OpenComment,
     BadNumber,
     Stray,
+    Varargs,
     LongLine,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Directive {
     Include,
+    Insert,
     Chain,
     Define,
     Undefine,
@@ -54,7 +58,8 @@ impl Directive {
     /// The directive that is spelled `$` or `#` and then this name.
     pub fn named(name: &[u8]) -> Option<Self> {
         Some(match name.to_ascii_uppercase().as_slice() {
-            b"INCLUDE" | b"INSERT" => Self::Include,
+            b"INCLUDE" => Self::Include,
+            b"INSERT" => Self::Insert,
             b"CHAIN" => Self::Chain,
             b"DEFINE" => Self::Define,
             b"UNDEFINE" | b"UNDEF" => Self::Undefine,
@@ -90,10 +95,10 @@ impl Token {
 
     /// Whether it can be the last token of an operand.
     pub fn ends_operand(&self) -> bool {
-        use TokenKind::{GroupEnd, Number, Symbol, Text, Word};
+        use TokenKind::{Calculated, GroupEnd, Number, Symbol, Text, Word};
         matches!(
             self.kind,
-            Word | Number | Text | GroupEnd | Symbol(b')' | b']' | b'>')
+            Word | Number | Text | Calculated | GroupEnd | Symbol(b')' | b']' | b'>')
         )
     }
 }

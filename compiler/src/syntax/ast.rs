@@ -75,6 +75,8 @@ pub enum StatementKind {
         body: Block,
         next: Span,
     },
+    /// `FOR element IN source`.
+    Each(Box<Each>, Block),
     Loop(Block),
     /// WHILE or UNTIL, which leaves the innermost FOR or LOOP.
     Test {
@@ -135,6 +137,14 @@ pub enum StatementKind {
         body: Block,
         end: Span,
     },
+}
+
+#[derive(Clone, Debug)]
+pub struct Each {
+    pub element: Expression,
+    pub source: Expression,
+    /// Without one, every mark divides the source.
+    pub delimiter: Option<Expression>,
 }
 
 /// A variable in DIM or COMMON. `dimensions` is empty for `DIM A()`, and `None` for a scalar.

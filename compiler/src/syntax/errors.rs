@@ -22,6 +22,7 @@ pub fn check_tokens(tokens: &[Token], sources: &Sources) -> Parsed<()> {
             Flaw::OpenString => "this string has no closing quote".into(),
             Flaw::OpenComment => "this comment has no closing `*/`".into(),
             Flaw::BadNumber => format!("`{}` is not a number", String::from_utf8_lossy(text)),
+            Flaw::Varargs => "`...` for a varying number of arguments is not supported".into(),
             Flaw::LongLine => format!("this line has more than {MAX_LINE_TOKENS} tokens"),
             Flaw::Stray => format!("unexpected {} outside a string", character(text)),
         };
@@ -55,12 +56,6 @@ pub fn check_unsupported(pieces: &[Piece]) -> Parsed<()> {
         if is_any(first.text, &["NEW"]) && index > 0 && pieces[index - 1].is(b'=') {
             return Err(error(span, "NEW is not supported: mvbc has no objects"));
         }
-        if is_any(first.text, &["NOT"]) {
-            return Err(error(
-                span,
-                "NOT is a function, so its operand needs parentheses",
-            ));
-        }
     }
     Ok(())
 }
@@ -70,7 +65,10 @@ pub fn check_nesting(pieces: &[Piece]) -> Parsed<()> {
     let mut open: Vec<&Piece> = Vec::new();
     let (mut signs, mut choices) = (0, 0);
     for piece in pieces {
-        let is_sign = matches!(piece.role, Role::Symbol(b'+' | b'-') | Role::Increment(_));
+        let is_sign = matches!(
+            piece.role,
+            Role::Symbol(b'+' | b'-') | Role::Increment(_) | Role::Not
+        );
         signs = if is_sign { signs + 1 } else { 0 };
         match piece.role {
             Role::Keyword("IF") => choices += 1,

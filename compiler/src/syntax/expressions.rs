@@ -4,7 +4,7 @@ use mvbc_interface::Opt;
 
 use super::ast::{Binary, Callee, Expression, ExpressionKind};
 use super::keywords;
-use super::line::{Builder, Parsed, error};
+use super::line::{Builder, Parsed, error, name};
 use super::pieces::Role;
 use super::shape::{Pair, Pairs, Rule};
 use crate::source::Span;
@@ -89,6 +89,7 @@ impl Builder<'_> {
         }
         Ok(match piece.role {
             _ if pair.rule() == Rule::mask => Binary::Format,
+            Role::Not => return Err(error(piece.span, "expected an operator before NOT")),
             Role::Operator(operator) => operator,
             Role::Keyword(keyword) => keywords::operator(keyword).unwrap_or(Binary::Format),
             Role::Symbol(b'+') => Binary::Add,
@@ -126,6 +127,9 @@ impl Builder<'_> {
             return self.suffixes(primary, pairs);
         }
         self.count_operation(piece.span)?;
+        if piece.role == Role::Not {
+            return self.negation(piece.span, pairs);
+        }
         let is_loose = first.rule() == Rule::sign && self.options.has(Opt::PowerBeforeSign);
         let inner =
             Box::new(self.above(if is_loose { Rank::Product } else { Rank::Power }, pairs)?);
@@ -139,6 +143,22 @@ impl Builder<'_> {
             Role::Symbol(b'-') => ExpressionKind::Negate(inner),
             _ => ExpressionKind::Plus(inner),
         };
+        Ok(Expression { kind, span })
+    }
+
+    /// No manual says how tightly NOT binds, so it is taken only where that cannot matter.
+    fn negation(&mut self, word: Span, pairs: &mut Pairs) -> Parsed<Expression> {
+        let operand = self.operand(pairs)?;
+        let span = word.to(operand.span);
+        if let Some(next) = pairs.peek()
+            && self.rank(self.operator(next)?) > Rank::And
+        {
+            return Err(error(
+                span,
+                "use parentheses to show what this NOT applies to",
+            ));
+        }
+        let kind = ExpressionKind::Apply(name(b"NOT", word), vec![operand]);
         Ok(Expression { kind, span })
     }
 

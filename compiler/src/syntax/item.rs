@@ -2,7 +2,7 @@
 
 use mvbc_interface::abi::RoutineKind;
 
-use super::ast::{Expression, Name, Parameter, StatementKind};
+use super::ast::{Each, Expression, Name, Parameter, StatementKind};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
@@ -24,6 +24,7 @@ pub enum ItemKind {
     If(Expression),
     Clause(Clause),
     For(Box<ForHead>),
+    Each(Box<Each>),
     Next(Option<Expression>),
     Loop,
     Repeat,

@@ -6,6 +6,7 @@ mod clauses;
 mod commands;
 mod errors;
 mod expressions;
+mod forms;
 pub mod item;
 mod keywords;
 pub mod line;

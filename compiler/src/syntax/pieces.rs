@@ -3,8 +3,8 @@
 use mvbc_interface::{Opt, Options};
 
 use super::ast::Binary;
+use super::forms::Forms;
 use super::keywords::{self, in_upper_case};
-use crate::preprocess::lexer::REDIRECTIONS;
 use crate::preprocess::token::{Token, TokenKind, is_any};
 use crate::source::{Sources, Span};
 
@@ -17,6 +17,10 @@ pub enum Role {
     Connective,
     /// A word that cannot be a variable where it stands.
     Mark,
+    /// A bracket that only keeps two arguments apart.
+    Gap,
+    /// NOT with no parentheses round its operand.
+    Not,
     /// The keyword of a statement that is used as a condition.
     Condition,
     Number,
@@ -95,7 +99,21 @@ pub fn classify<'a>(
             span: token.span,
             spaced: token.spaced,
         };
-        statement.push(piece, tokens.get(index + 1), pieces);
+        if token.kind == TokenKind::Calculated {
+            let call: [(_, &[u8]); 4] = [
+                (Role::Name, b"CALCULATE"),
+                (Role::Symbol(b'('), b"("),
+                (Role::Text, text),
+                (Role::Symbol(b')'), b")"),
+            ];
+            pieces.extend(call.map(|(role, text)| Piece {
+                role,
+                text,
+                ..piece
+            }));
+        } else {
+            statement.push(piece, tokens.get(index + 1), pieces);
+        }
     }
 }
 
@@ -107,8 +125,7 @@ struct Statement<'a> {
     /// It is an assignment or the like, where a connective is a name and so may be a format.
     is_expression: bool,
     depth: u32,
-    /// The `<` or `>` of a redirection is still to come.
-    is_redirecting: bool,
+    forms: Forms,
 }
 
 impl<'a> Statement<'a> {
@@ -123,8 +140,6 @@ impl<'a> Statement<'a> {
         }
         if self.is_expression || self.head.is_empty() {
             Role::Name
-        } else if REDIRECTIONS.contains(&upper) && is_any(self.head, &["EXECUTE", "PERFORM"]) {
-            Role::Mark
         } else if self.depth == 0 && keywords::is_connective(upper) {
             Role::Connective
         } else {
@@ -143,9 +158,16 @@ impl<'a> Statement<'a> {
                 ..Self::default()
             };
         }
+        let outer = self.depth;
         match piece.role {
             Role::Symbol(b'(' | b'[') => self.depth += 1,
             Role::Symbol(b')' | b']') => self.depth = self.depth.saturating_sub(1),
+            _ => {}
+        }
+        if outer.min(self.depth) == 0 && !self.is_expression {
+            self.forms.adjust(self.head, &mut piece, next, pieces);
+        }
+        match piece.role {
             _ if self.depth > 0 => {}
             Role::Symbol(b';') | Role::Keyword("THEN" | "ELSE" | "LOCKED" | "DO" | "LOOP") => {
                 *self = Self::default();
@@ -157,26 +179,15 @@ impl<'a> Statement<'a> {
             {
                 *self = Self::default();
             }
-            Role::Symbol(b'<' | b'>') if self.is_redirecting => {
-                self.is_redirecting = false;
-                if !pieces.last().is_some_and(|last| last.is(b')')) {
-                    return;
-                }
-                // In `SELECT.(1) > V` something must keep V from being a format.
-                (piece.role, piece.text) = (Role::Symbol(b','), b",");
-            }
-            Role::Symbol(b',') => self.is_redirecting = false,
             Role::Symbol(b'=') => self.is_expression = true,
-            Role::Mark => {
-                while pieces.pop_if(|last| last.is(b'/')).is_some() {}
-                self.is_redirecting = piece.text.ends_with(b".");
-            }
             _ if self.head.is_empty() && piece.is_word() => {
                 self.head = piece.text;
                 let is_target =
                     |next: &Token| matches!(next.kind, TokenKind::Word | TokenKind::Number);
                 if is_any(piece.text, &["G"]) && next.is_some_and(is_target) {
                     piece.role = Role::Keyword("GO");
+                } else if is_any(piece.text, &["DEFB"]) && next.is_some_and(is_target) {
+                    piece.role = Role::Keyword("DEFFUN");
                 }
                 self.is_expression = matches!(
                     piece.role,
@@ -194,6 +205,14 @@ impl<'a> Statement<'a> {
                 (piece.role, piece.text) = (Role::Symbol(b'_'), mark);
             }
             _ => {}
+        }
+        super::forms::join_dictionary(&piece, pieces);
+        if let Some(last) = pieces.last_mut()
+            && (last.role, piece.role) == (Role::Name, Role::Name)
+            && is_any(last.text, &["NOT"])
+            && !is_any(self.head, &["NOT"])
+        {
+            last.role = Role::Not;
         }
         pieces.push(piece);
     }

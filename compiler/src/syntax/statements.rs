@@ -4,7 +4,7 @@ use mvbc_interface::Opt;
 use mvbc_interface::abi::RoutineKind;
 
 use super::ast::{
-    Clauses, Declared, Expression, ExpressionKind, Locate, Name, Parameter, Print, Statement,
+    Clauses, Declared, Each, Expression, ExpressionKind, Locate, Name, Parameter, Print, Statement,
     StatementKind,
 };
 use super::errors;
@@ -38,6 +38,7 @@ impl Builder<'_> {
                 ItemKind::BeginTransaction(self.optional_expression(&mut pair.children())?)
             }
             Rule::for_head => ItemKind::For(Box::new(self.for_head(&mut pair.children())?)),
+            Rule::each_head => ItemKind::Each(Box::new(self.each_head(&mut pair.children())?)),
             Rule::header => ItemKind::Header(self.header(pair)?),
             _ => ItemKind::Statement(self.statement(pair)?),
         };
@@ -154,6 +155,23 @@ impl Builder<'_> {
             from,
             to: self.next_expression(parts)?,
             step: self.optional_expression(parts)?,
+        })
+    }
+
+    fn each_head(&mut self, parts: &mut Pairs) -> Parsed<Each> {
+        let (element, source) = (self.next_expression(parts)?, self.next_expression(parts)?);
+        if let Some(word) = parts.next().map(|word| self.name(word))
+            && !word.text.eq_ignore_ascii_case("USING")
+        {
+            return Err(error(
+                word.span,
+                "FOR ... IN supports only the clause USING",
+            ));
+        }
+        Ok(Each {
+            element,
+            source,
+            delimiter: self.optional_expression(parts)?,
         })
     }
 

@@ -213,6 +213,13 @@ impl Structurer<'_> {
             ItemKind::Statement(kind) => Some(self.with_clauses(kind, outer)),
             ItemKind::If(condition) => Some(self.if_statement(condition, span, outer)),
             ItemKind::For(head) => Some(self.for_loop(*head, span)),
+            ItemKind::Each(head) => {
+                let body = self.block(Open::For);
+                self.close(span, "FOR has no NEXT", |item| {
+                    matches!(item, ItemKind::Next(_))
+                });
+                Some(StatementKind::Each(head, body))
+            }
             ItemKind::Loop => Some(self.plain_loop(span)),
             ItemKind::BeginCase => Some(self.cases(span, block)),
             ItemKind::Try => Some(self.try_block(span)),

@@ -15,7 +15,7 @@ pub struct Exchange<'a> {
     pub in_shell: bool,
     /// The command runs in the program's own environment, as by PERFORM.
     pub shares: bool,
-    /// The numbers that the command knows `list_in` and `list_out` by.
+    /// The numbers that the command knows the lists that go in and out by.
     pub numbers: [i64; 2],
     pub silent: bool,
     pub input: Option<&'a Value>,
@@ -25,6 +25,9 @@ pub struct Exchange<'a> {
     pub passes: bool,
     pub list_in: Option<&'a Value>,
     pub list_out: Option<&'a mut Value>,
+    /// Lists that go in and out as dynamic arrays.
+    pub ids: Option<&'a Value>,
+    pub ids_out: Option<&'a mut Value>,
     pub data_in: Option<&'a [u8]>,
     pub data_out: Option<&'a mut Value>,
 }
@@ -89,6 +92,9 @@ pub fn execute(command: &[u8], exchange: Exchange) {
     if exchange.passes || exchange.list_in.is_some() {
         pass(exchange.list_in, number_in);
     }
+    if let Some(ids) = exchange.ids {
+        lists::activate(number_in, or_fatal(selecting::ids_of(ids)).into());
+    }
     let waiting = exchange.input.map(|input| {
         let waiting = terminal::data::take_all();
         crate::scan::fields(&input.text(), mark::FIELD).for_each(terminal::data::push);
@@ -125,8 +131,10 @@ pub fn execute(command: &[u8], exchange: Exchange) {
         };
     }
     stop::note_status(ending.status);
+    let selected = || or_fatal(lists::take(number_out).unwrap_or_default().rest());
     if let Some(variable) = exchange.list_out {
-        let ids = or_fatal(lists::take(number_out).unwrap_or_default().rest());
-        or_fatal(Place::Variable(variable).put_ids(ids));
+        or_fatal(Place::Variable(variable).put_ids(selected()));
+    } else if let Some(variable) = exchange.ids_out {
+        *variable = selected().to_fields();
     }
 }

@@ -165,7 +165,7 @@ fn translated(arguments: &[Value]) -> Value {
     let (file, ids, field) = (arguments[0].text(), &arguments[1], &arguments[2]);
     let action = arguments.get(3).cloned().unwrap_or_default();
     let by_number = |number: &Value| -> Value {
-        translation::translate(false, &file, &ids.text(), number.integer(), &action.text()).into()
+        translation::translate(&file, &ids.text(), number.integer(), &action.text()).into()
     };
     if field.numeral().is_some() {
         return by_number(field);

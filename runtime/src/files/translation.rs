@@ -12,10 +12,8 @@ pub fn read_record(file: &[u8], id: &[u8]) -> Option<Value> {
 }
 
 /// TRANS and XLATE. Each id in a dynamic array is looked up, and the marks between them are kept.
-pub fn translate(dictionary: bool, name: &[u8], ids: &[u8], number: i64, action: &[u8]) -> Vec<u8> {
-    let mut parsed = Name::parse(name);
-    parsed.dictionary |= dictionary;
-    let Some(file) = or_fatal(names::find(parsed)) else {
+pub fn translate(name: &[u8], ids: &[u8], number: i64, action: &[u8]) -> Vec<u8> {
+    let Some(file) = or_fatal(names::find(Name::parse(name))) else {
         warn!("{}; empty string used", names::missing(name));
         return Vec::new();
     };

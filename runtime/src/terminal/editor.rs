@@ -259,10 +259,10 @@ pub fn read(field: &Field) -> (Vec<u8>, Ending) {
             Err(silence) => return (line.text, Ending::Silent(silence)),
         };
         let action = match field.ends {
-            // The terminal turns the Enter key's return into a newline.
-            Some(ends) if ends.contains(&byte) || byte == b'\n' && ends.contains(&b'\r') => {
-                Action::Enter
-            }
+            Some(ends) if ends.contains(&byte) => Action::Enter,
+            // The Enter key gives a return, or a newline if it was typed ahead.
+            Some(ends) if byte == b'\n' && ends.contains(&b'\r') => Action::Enter,
+            Some(ends) if at_terminal && byte == b'\r' && ends.contains(&b'\n') => Action::Enter,
             Some(_) if matches!(byte, b'\n' | b'\r') => Action::Type(byte),
             _ if at_terminal => decode(byte),
             _ if byte == b'\n' => Action::Enter,

@@ -37,6 +37,8 @@ pub(super) fn key_mode() {
         signals::guard_terminal(&settings);
         LINE_MODE.set(Some(settings));
         settings.c_lflag &= !(libc::ICANON | libc::ECHO | libc::IEXTEN);
+        // Programs that read single keys take 13 for the Enter key.
+        settings.c_iflag &= !libc::ICRNL;
         settings.c_cc[libc::VMIN] = 1;
         settings.c_cc[libc::VTIME] = 0;
         modes::apply(0, &settings);
@@ -84,7 +86,7 @@ pub(super) fn skip_line_end() {
     READER.with(|reader| {
         let count = match reader.unread() {
             [b'\r', b'\n', ..] => 2,
-            [b'\n', ..] => 1,
+            [b'\n' | b'\r', ..] => 1,
             _ => 0,
         };
         reader.take(0, count);

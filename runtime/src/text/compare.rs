@@ -34,3 +34,10 @@ fn with_numbers_by_value(mut a: &[u8], mut b: &[u8]) -> Ordering {
     }
     a.len().cmp(&b.len())
 }
+
+/// CASING.
+pub fn set_casing(is_on: bool) {
+    if !is_on {
+        crate::fatal!("CASING OFF is not supported: compare the UPCASE of each string");
+    }
+}

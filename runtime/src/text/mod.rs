@@ -5,6 +5,7 @@ pub mod codes;
 pub mod compare;
 pub mod convert;
 pub mod ebcdic;
+pub mod elements;
 pub mod fields;
 pub mod fold;
 pub mod pattern;

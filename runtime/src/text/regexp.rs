@@ -23,3 +23,13 @@ pub fn position(text: &[u8], expression: &[u8]) -> usize {
         found.map_or(0, |found| text[..found.start()].chars().count() + 1)
     })
 }
+
+/// The syntax is always the extended one, so only REGEXP_ICASE changes anything.
+pub fn position_with_flags(text: &[u8], expression: &[u8], flags: i64) -> usize {
+    const IGNORE_CASE: i64 = 2;
+    if flags & IGNORE_CASE == 0 {
+        position(text, expression)
+    } else {
+        position(text, &[b"(?i)", expression].concat())
+    }
+}
