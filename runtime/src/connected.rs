@@ -42,6 +42,8 @@ fn user_exit(number: u16) -> Option<Value> {
         0x50BB => after_port(&[b" ", &users::account_name().text()]),
         0x247F => after_port(&[b" ", &users::login_name().text()]),
         0x31AD => after_port(&[b"P"]),
+        // SAFETY: it takes no arguments and cannot fail.
+        0x10DD => Value::int((unsafe { libc::gethostid() } as u32).into()),
         0x60BB => users::login_name(),
         0x10E0 => {
             let mut letters = command::split_options().1.to_ascii_uppercase();

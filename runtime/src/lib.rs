@@ -16,6 +16,7 @@ pub mod conversion;
 pub mod dynamic;
 pub mod math;
 pub mod matrix;
+pub mod nls;
 pub mod scan;
 pub mod sparse;
 pub mod text;
@@ -35,6 +36,7 @@ pub mod terminal;
 pub mod commands;
 pub mod connected;
 pub mod dictionary;
+pub mod supplied;
 
 pub use mvbc_interface::Opt;
 pub use mvbc_interface::abi::{Clauses, Outcome};

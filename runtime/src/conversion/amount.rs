@@ -4,6 +4,7 @@ use mvbc_interface::abi::SHORT_LIMIT;
 
 use super::builder::{Builder, digits};
 use super::decimal::{Decimal, Rounded, Units, short_numeral};
+use super::punctuation::{self, Sign};
 use super::reader::Reader;
 use super::shortcut::PlainAmount;
 use crate::context::option;
@@ -56,8 +57,8 @@ impl Default for Style {
             bare_negative: false,
             lower_case: false,
             background: None,
-            thousands: ",".into(),
-            point: ".".into(),
+            thousands: punctuation::get(Sign::Thousands),
+            point: punctuation::get(Sign::Point),
             suffix: Value::EMPTY,
         }
     }
@@ -97,9 +98,10 @@ impl Style {
             Some(b',') => self.grouped = true,
             Some(b'Z') => self.zero_is_empty = true,
             Some(b'T') => self.truncate = true,
-            Some(b'$') => self.currency = "$".into(),
+            Some(b'$') => self.currency = punctuation::get(Sign::Currency),
             Some(b'F') => self.currency = "F".into(),
             Some(b'I') => self.currency = "USD".into(),
+            Some(b'Y') if option(Opt::Nls) => self.currency = "¥".into(),
             Some(b'Y') => self.currency = YEN.into(),
             Some(b'C') => self.signs = [["", "  "], ["", credit]],
             Some(b'B') => self.signs = [["", "  "], ["", debit]],

@@ -34,6 +34,11 @@ impl<T> Cache<T> {
         }
     }
 
+    pub fn clear(&self) {
+        self.short.with(HashMap::clear);
+        self.long.with(HashMap::clear);
+    }
+
     /// The result is shared, since a conversion may run others that empty the cache.
     #[inline]
     pub fn get(&self, text: &Value, parse: fn(&[u8]) -> T) -> Rc<T> {
@@ -91,6 +96,12 @@ impl<S: Shortcut> Shortcuts<S> {
                 })
             }; SLOTS],
         )
+    }
+
+    pub fn clear(&self) {
+        for slot in &self.0 {
+            slot.with(|slot| slot.setting = 0);
+        }
     }
 
     /// The slot of a short code, and what it holds if it is up to date.

@@ -12,7 +12,7 @@ use super::shortcut::{Parser, Writer};
 use super::time::{self, TimeCode};
 use super::timestamp::TimestampCode;
 use super::translation::Translation;
-use super::{BAD_DATA, CONVERTED, REPAIRED, exits, exponent};
+use super::{BAD_DATA, CONVERTED, REPAIRED, exits, exponent, hooks};
 use crate::context::{option, set_status, status};
 use crate::{Opt, Value, mark, text};
 
@@ -45,6 +45,8 @@ pub enum Code {
     UserExit(u16, Vec<u8>),
     /// A code that means something only to a query or a locale.
     Unchanged,
+    /// A code that NLS adds or changes, in capitals, and what it is otherwise.
+    National(Vec<u8>, Box<Code>),
     Chain(Vec<Code>),
     Unknown(Value),
 }
@@ -54,12 +56,27 @@ impl Code {
         let (mut codes, mut rest) = (Vec::new(), Some(text));
         while let Some(text) = rest {
             let (first, after) = split_chain(text);
-            codes.push(Self::parse_one(first).unwrap_or_else(|| Self::Unknown(first.into())));
+            let code = Self::parse_one(first).unwrap_or_else(|| Self::Unknown(first.into()));
+            codes.push(if option(Opt::Nls) {
+                code.national(first)
+            } else {
+                code
+            });
             rest = after;
         }
         match <[_; 1]>::try_from(codes) {
             Ok([only]) => only,
             Err(codes) => Self::Chain(codes),
+        }
+    }
+
+    fn national(self, text: &[u8]) -> Self {
+        let capitals = text.trim_ascii_end().to_ascii_uppercase();
+        match (&*capitals, &self) {
+            (b"MCU" | b"MCL" | b"MCT" | b"MCA" | b"MC/A" | b"MCP", _)
+            | (b"MCM" | b"MC/M" | b"MCW" | b"MU0C" | b"NL" | [b'N', b'L', b'S', ..], _)
+            | ([b'T' | b'L', ..], Self::Selection(_)) => Self::National(capitals, self.into()),
+            _ => self,
         }
     }
 
@@ -168,6 +185,13 @@ impl Code {
             Self::UserExit(number, text) => Some(exits::run(*number, text, value, direction)),
             Self::Unknown(code) => Some(exits::unknown(code, value, direction)),
             Self::Chain(codes) => Some(apply_chain(codes, value, direction)),
+            Self::National(code, usual) => {
+                let usual = |value: &Value| usual.apply(value, direction);
+                return match hooks::NATIONAL_CODES.get() {
+                    Some(apply) => apply(code, value, is_output, &usual),
+                    None => usual(value),
+                };
+            }
             Self::Unchanged => Some(value.clone()),
             _ if value.is_empty() => Some(Value::EMPTY),
             Self::DateInward(date) => {

@@ -1,5 +1,7 @@
 //! Reads a date as people write it.
 
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
 use super::calendar::{Date, MONTHS};
 use super::date::Order;
 use super::reader::Reader;
@@ -7,13 +9,26 @@ use super::{REPAIRED, timestamp};
 use crate::Opt;
 use crate::context::{option, set_status};
 
-/// A year of two digits below this is in the 2000s, and otherwise in the 1900s.
-const CENTURY_PIVOT: u32 = 30;
+/// The first year that two digits can stand for: the start of its century, and the rest.
+static CENTURY: AtomicU32 = AtomicU32::new(1900);
+static PIVOT: AtomicU32 = AtomicU32::new(30);
+
+/// CENTURY.PIVOT: a first year, or two digits for how far past this year the hundred years reach.
+pub fn set_century_pivot(year: i64) -> bool {
+    let first = match (year, Date::from_day_number(timestamp::now().0)) {
+        (0..=99, Some(today)) => (today.year + year as u32).saturating_sub(100),
+        (1000..=9900, _) => year as u32,
+        _ => return false,
+    };
+    CENTURY.store(first - first % 100, Relaxed);
+    PIVOT.store(first % 100, Relaxed);
+    true
+}
 
 /// The year that two digits stand for.
 #[inline]
 pub fn full_year(year: u32) -> u32 {
-    year + if year < CENTURY_PIVOT { 2000 } else { 1900 }
+    year + CENTURY.load(Relaxed) + if year < PIVOT.load(Relaxed) { 100 } else { 0 }
 }
 
 /// A run of digits.

@@ -12,6 +12,10 @@ pub type NameReader = fn(name: &[u8]) -> Option<Value>;
 /// Runs a user exit that asks about the session or changes it, if there is one of this number.
 pub type UserExits = fn(number: u16) -> Option<Value>;
 
+/// Applies a code as NLS has it. `usual` is what the code does to bytes.
+pub type NationalCodes =
+    fn(code: &[u8], value: &Value, is_output: bool, usual: &dyn Fn(&Value) -> Value) -> Value;
+
 /// Where a query has got to, for the codes that ask.
 #[derive(Clone, Copy)]
 pub struct Query {
@@ -44,12 +48,17 @@ impl Query {
 pub(super) static RECORD_READER: Global<Option<RecordReader>> = Global::new(None);
 pub(super) static NAME_READER: Global<Option<NameReader>> = Global::new(None);
 pub(super) static USER_EXITS: Global<Option<UserExits>> = Global::new(None);
+pub(super) static NATIONAL_CODES: Global<Option<NationalCodes>> = Global::new(None);
 pub(super) static QUERY: Global<Query> = Global::new(Query::NONE);
 
 /// Lets the `Tfile` code read records.
 #[inline]
 pub fn set_record_reader(reader: RecordReader) {
     RECORD_READER.set(Some(reader));
+}
+
+pub fn set_national_codes(codes: NationalCodes) {
+    NATIONAL_CODES.set(Some(codes));
 }
 
 pub fn set_user_exits(exits: UserExits) {

@@ -18,6 +18,7 @@ pub mod hooks;
 mod mask;
 mod money;
 mod picture;
+pub mod punctuation;
 mod radix;
 mod reader;
 mod selection;
@@ -27,6 +28,7 @@ mod timestamp;
 mod translation;
 
 pub use calendar::{day_first, set_day_first};
+pub use date_input::set_century_pivot;
 
 use crate::Value;
 use crate::context::{set_status, status};
@@ -47,6 +49,15 @@ static MASKS: Cache<Mask> = Cache::new();
 static OUTPUTS: Shortcuts<Writer> = Shortcuts::new();
 static INPUTS: Shortcuts<Parser> = Shortcuts::new();
 static FORMATS: Shortcuts<Writer> = Shortcuts::new();
+
+/// Makes every code be parsed again, after a change to a setting that parsing reads.
+fn forget_codes() {
+    CODES.clear();
+    MASKS.clear();
+    OUTPUTS.clear();
+    INPUTS.clear();
+    FORMATS.clear();
+}
 
 /// OCONV. Codes that value marks separate apply from left to right.
 #[inline]
@@ -96,9 +107,11 @@ pub fn format(value: &Value, mask: &Value) -> Value {
     format_operand(value, mask)
 }
 
-/// FMTDP. Without NLS each byte takes one display position, whatever the map.
-pub fn format_for_map(value: &Value, mask: &Value, _map: Option<&[u8]>) -> Value {
-    format(value, mask)
+/// Whether a mask only arranges the bytes of a text, whatever they are.
+pub fn is_layout(mask: &Value) -> bool {
+    let parsed = MASKS.get(mask, Mask::parse);
+    matches!(*parsed, Mask::Layout(_) | Mask::Code(Code::Money(_)))
+        || !mask.text().is_ascii() && !matches!(&*parsed, Mask::Code(code) if code.is_known())
 }
 
 /// A value followed by its mask, where null is as the empty string.

@@ -3,6 +3,7 @@
 use super::BAD_DATA;
 use super::amount::{self, Style};
 use super::picture::Picture;
+use super::punctuation::{self, Sign};
 use super::reader::Reader;
 use super::shortcut::{Parser, Writer};
 use crate::context::{option, set_status};
@@ -76,7 +77,10 @@ impl MoneyCode {
     pub fn monetary(mut code: Reader) -> Option<Self> {
         let mut money = Self::default();
         money.style.decimals = code.digit().or(Some(2));
-        money.style.currency = if code.eat(b'I') { "USD" } else { "$" }.into();
+        money.style.currency = match code.eat(b'I') {
+            true => "USD".into(),
+            false => punctuation::get(Sign::Currency),
+        };
         (money.style.grouped, money.fails_empty) = (true, true);
         code.eat(b'L');
         code.finish(money.scaled())

@@ -4,6 +4,7 @@ use std::os::unix::fs::MetadataExt;
 
 use super::page::{self, Device, LARGEST, TERMINAL};
 use super::printer::{self, Printer};
+use crate::fault::shown;
 use crate::system::clock::Moment;
 use crate::system::{self, users};
 use crate::{Value, mark};
@@ -229,5 +230,54 @@ pub fn spooler(report: i64, user: Option<&[u8]>) -> Value {
             ]))
         }),
         _ => Value::EMPTY,
+    }
+}
+
+/// !SET.PTR. The sizes are the width, the depth, the two margins and the mode.
+pub fn set_up(channel: i64, sizes: [&Value; 5], options: &[u8]) {
+    const USUAL: [(i64, i64); 5] = [
+        (key::WIDTH, 132),
+        (key::DEPTH, 66),
+        (key::TOP_MARGIN, 3),
+        (key::BOTTOM_MARGIN, 3),
+        (key::MODE, 1),
+    ];
+    if !(TERMINAL..=255).contains(&channel) {
+        crate::fatal!("a print channel is from -1 to 255, not {channel}");
+    }
+    let (mut settings, mut keeps) = (Vec::new(), false);
+    for option in options.split(|byte| *byte == b',').map(<[u8]>::trim_ascii) {
+        let (name, value) = option.split_at(option.iter().take_while(|it| **it != b' ').count());
+        let value = Value::from(value.trim_ascii());
+        match &*name.to_ascii_uppercase() {
+            b"NODEFAULT" => keeps = true,
+            b"BANNER" | b"AS" => settings.push((key::BANNER, value)),
+            b"COPIES" => settings.push((key::COPIES, value)),
+            b"FORM" => settings.push((key::FORM, value)),
+            b"AT" | b"PRINTER" => settings.push((key::LOCATION, value)),
+            // These turn off what is never done.
+            b"" | b"BRIEF" | b"NHEAD" | b"NOHEAD" | b"NFMT" | b"NOFMT" => {}
+            _ => crate::warn!("the printer option {} is not supported", shown(name)),
+        }
+    }
+    for ((key, usual), size) in USUAL.into_iter().zip(sizes) {
+        if !(size.is_empty() && keeps || key == key::MODE && channel == TERMINAL) {
+            settings.push((
+                key,
+                if size.is_empty() {
+                    usual.into()
+                } else {
+                    size.clone()
+                },
+            ));
+        }
+    }
+    for (key, value) in settings {
+        if page::with_device(channel, |device| set(device, key, &value)).is_err() {
+            crate::warn!(
+                "the print channel cannot take the setting {}",
+                shown(&value.text())
+            );
+        }
     }
 }

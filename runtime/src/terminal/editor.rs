@@ -7,12 +7,12 @@ use super::screen;
 use crate::global::Global;
 use crate::{Value, fatal};
 
-const ESCAPE: u8 = 27;
+pub const ESCAPE: u8 = 27;
 /// How long the rest of a key's sequence may take to arrive.
-const SEQUENCE_WAIT: Option<Duration> = Some(Duration::from_millis(100));
+pub const SEQUENCE_WAIT: Option<Duration> = Some(Duration::from_millis(100));
 
 #[derive(Clone, Copy, PartialEq)]
-enum Action {
+pub enum Action {
     FunctionPrefix,
     Left,
     Enter,
@@ -167,10 +167,10 @@ pub enum Ending {
     Silent(Silence),
 }
 
-struct Line {
-    text: Vec<u8>,
-    cursor: usize,
-    inserting: bool,
+pub struct Line {
+    pub text: Vec<u8>,
+    pub cursor: usize,
+    pub inserting: bool,
 }
 
 fn continues(byte: u8) -> bool {
@@ -198,7 +198,7 @@ impl Line {
     }
 
     /// False if there is no room.
-    fn edit(&mut self, action: Action, limit: usize) -> bool {
+    pub fn edit(&mut self, action: Action, limit: usize) -> bool {
         match action {
             Action::Left => self.cursor = self.before(),
             Action::Right => self.cursor = self.after(),

@@ -16,6 +16,7 @@ pub mod page;
 pub mod printer;
 pub mod screen;
 mod title;
+pub mod window;
 
 use crate::context::option;
 use crate::global::Global;

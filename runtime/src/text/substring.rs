@@ -8,7 +8,7 @@ use crate::{Opt, Value};
 
 /// The offsets that a start and a length name. They may lie past the end of the text.
 #[inline]
-fn span(len: usize, start: i64, length: i64) -> Range<usize> {
+pub(crate) fn span(len: usize, start: i64, length: i64) -> Range<usize> {
     let from_end = (start | length) < 0 && option(Opt::RealSubstr);
     let back = |count: i64| len.saturating_sub(count.unsigned_abs() as usize);
     let first = if start < 0 && from_end {
@@ -44,6 +44,23 @@ pub fn right(text: &[u8], length: i64) -> Value {
     text[text.len().saturating_sub(length.max(0) as usize)..].into()
 }
 
+/// Whether assigning to a substring may change the length of the text.
+#[inline]
+pub(crate) fn splices() -> bool {
+    option(Opt::RealSubstr) || option(Opt::In2Substr) || option(Opt::SubstrSplices)
+}
+
+/// As `span`, for an assignment, which may insert after a position counted from the end.
+#[inline]
+pub(crate) fn assigned_span(len: usize, start: i64, length: i64) -> Range<usize> {
+    let span = span(len, start, length);
+    if start < 0 && length == 0 && splices() {
+        let after = len.min(span.start + 1);
+        return after..after;
+    }
+    span
+}
+
 /// `target[start, length] = new`.
 pub fn assign(target: &mut Value, start: i64, length: i64, new: &Value) {
     if target.assigned(0).is_null() || new.is_null() {
@@ -52,12 +69,8 @@ pub fn assign(target: &mut Value, start: i64, length: i64, new: &Value) {
     }
     let new = new.text();
     target.edit(|text| {
-        let mut span = span(text.len(), start, length);
-        if option(Opt::RealSubstr) || option(Opt::In2Substr) || option(Opt::SubstrSplices) {
-            if start < 0 && length == 0 {
-                let after = text.len().min(span.start + 1);
-                span = after..after;
-            }
+        let span = assigned_span(text.len(), start, length);
+        if splices() {
             splice(text, span, &new);
         } else {
             overlay(text, span, &new);

@@ -2,6 +2,8 @@
 
 mod parse;
 
+pub(crate) use parse::OTHER_LETTERS;
+
 use std::hash::BuildHasher;
 use std::rc::Rc;
 

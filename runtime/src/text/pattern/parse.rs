@@ -20,14 +20,22 @@ pub enum Class {
     LetterOrDigit,
 }
 
+/// Under NLS, the bytes that stand for letters outside ASCII.
+pub const OTHER_LETTERS: std::ops::Range<u8> = 0x81..0xD0;
+
+#[inline]
+fn is_other_letter(byte: u8) -> bool {
+    OTHER_LETTERS.contains(&byte) && crate::context::option(crate::Opt::Nls)
+}
+
 impl Class {
     #[inline]
     pub fn holds(self, byte: u8) -> bool {
         match self {
             Self::Any => true,
-            Self::Letter => byte.is_ascii_alphabetic(),
+            Self::Letter => byte.is_ascii_alphabetic() || is_other_letter(byte),
             Self::Digit => byte.is_ascii_digit(),
-            Self::LetterOrDigit => byte.is_ascii_alphanumeric(),
+            Self::LetterOrDigit => byte.is_ascii_alphanumeric() || is_other_letter(byte),
         }
     }
 }
