@@ -108,7 +108,8 @@ impl Code {
             [b'M', b'T', ..] => Self::Time(TimeCode::parse(after(2))?),
             [b'M', b'D', ..] => Self::Money(MoneyCode::decimal(after(2))?),
             [b'M', b'L', ..] => Self::Money(MoneyCode::justified(after(2), false)?),
-            [b'M', b'R' | b'F', ..] => Self::Money(MoneyCode::justified(after(2), true)?),
+            [b'M', b'F', ..] => Self::Money(MoneyCode::formatted(after(2))?),
+            [b'M', b'R', ..] => Self::Money(MoneyCode::justified(after(2), true)?),
             [b'M', b'M', ..] => Self::Money(MoneyCode::monetary(after(2))?),
             [b'M', b'C', ..] => Self::Characters(CharacterCode::parse(after(2))?),
             [b'M', b'K', ..] => {

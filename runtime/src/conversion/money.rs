@@ -21,6 +21,8 @@ pub struct MoneyCode {
     right: bool,
     /// MM gives nothing for what it cannot convert, in either direction.
     fails_empty: bool,
+    /// MF: on input it only drops commas, points and blanks.
+    only_strips: bool,
 }
 
 impl MoneyCode {
@@ -73,6 +75,14 @@ impl MoneyCode {
         Some(money.scaled())
     }
 
+    /// Parses what follows the MF, which writes as MR does.
+    pub fn formatted(code: Reader) -> Option<Self> {
+        Some(Self {
+            only_strips: true,
+            ..Self::justified(code, true)?
+        })
+    }
+
     /// Parses what follows the MM.
     pub fn monetary(mut code: Reader) -> Option<Self> {
         let mut money = Self::default();
@@ -110,7 +120,7 @@ impl MoneyCode {
     }
 
     pub fn parser(&self) -> Parser {
-        match self.picture.is_none() && self.style.is_plain() {
+        match self.picture.is_none() && self.style.is_plain() && !self.only_strips {
             true => Parser::Amount(self.scale as u8),
             false => Parser::None,
         }
@@ -133,6 +143,9 @@ impl MoneyCode {
 
     #[inline]
     pub fn input(&self, value: &Value) -> Value {
+        if self.only_strips {
+            return crate::text::convert::converted(b",. ", b"", value);
+        }
         let number = match (value.as_bytes(), &self.picture) {
             (Some([]), _) => return Value::EMPTY,
             (Some(text), None) => self.style.input(text, self.scale),

@@ -78,8 +78,8 @@ pub fn describe(key: i64, variable: &Value) -> i64 {
         View::Bytes(_) | View::Decimal(..) | View::Null => 3,
         View::Other if variable.as_object::<Opened>().is_some() => 4,
         View::Other if sequential::file_info(variable, 0).is_some() => 7,
-        View::Other if variable.is_object() => 8,
-        View::Other => 5,
+        View::Other if variable.clone().as_matrix().is_some() => 5,
+        View::Other => 8,
     }
 }
 

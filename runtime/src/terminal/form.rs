@@ -228,8 +228,3 @@ pub fn display(position: &[u8], value: &Value) {
         screen::write(line);
     }
 }
-
-/// INPUT USING, which must not pass for INPUT with a position and a mask.
-pub fn refuse_screen<T>(_arguments: T) -> bool {
-    crate::fatal!("INPUT USING is not supported: it needs the SCREENPRO screen processor")
-}
