@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use crate::global::Global;
+
 pub const SECONDS_PER_DAY: i64 = 86_400;
 /// The day number of 1 January 1970.
 pub const UNIX_EPOCH: i64 = 732;
@@ -41,6 +43,25 @@ static DAY_FIRST: AtomicBool = AtomicBool::new(false);
 #[inline]
 pub fn day_first() -> bool {
     DAY_FIRST.load(Relaxed)
+}
+
+/// The months, and the days from Monday, in some language.
+pub struct Names {
+    pub months: [&'static str; 12],
+    pub weekdays: [&'static str; 7],
+}
+
+static LOCAL_NAMES: Global<Option<&Names>> = Global::new(None);
+
+/// The names of the locale, if there is one.
+#[inline]
+pub fn local_names() -> Option<&'static Names> {
+    LOCAL_NAMES.get()
+}
+
+pub fn set_local_names(names: Option<&'static Names>) {
+    LOCAL_NAMES.set(names);
+    super::forget_codes();
 }
 
 /// Sets the order of numeric dates for the whole process.

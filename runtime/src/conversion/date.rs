@@ -1,7 +1,7 @@
 //! The D code, and how it writes a date.
 
 use super::builder::Builder;
-use super::calendar::{self, Date, MONTHS, WEEKDAYS};
+use super::calendar::{self, Date, MONTHS, Names, WEEKDAYS};
 use super::reader::Reader;
 use super::shortcut::{DateTemplate, Parser, Writer};
 use super::{date_input, radix, timestamp};
@@ -64,6 +64,8 @@ pub struct DateCode {
     /// E: the opposite of the usual order.
     swapped: bool,
     mixed_case: bool,
+    /// The names of the locale, if there is one.
+    names: Option<&'static Names>,
     /// The date is in the group after so many of these delimiters.
     group: Option<(u8, usize)>,
 }
@@ -120,6 +122,7 @@ impl DateCode {
             order,
             swapped,
             mixed_case,
+            names: calendar::local_names(),
             group,
         })
     }
@@ -133,7 +136,15 @@ impl DateCode {
         let date = Date::from_day_number(number?.to_i64())?;
         let mut out = Builder::default();
         for part in &self.layouts[usize::from(calendar::day_first())] {
-            part.write(date, self.mixed_case, &mut out);
+            match (self.names, part.field) {
+                (Some(names), Field::MonthName) => {
+                    part.local_name(names.months[date.month as usize - 1], &mut out)
+                }
+                (Some(names), Field::WeekdayName) => {
+                    part.local_name(names.weekdays[date.weekday() as usize - 1], &mut out)
+                }
+                _ => part.write(date, self.mixed_case, &mut out),
+            }
             out.value(&part.after);
         }
         Some(out.finish())
@@ -141,6 +152,10 @@ impl DateCode {
 
     pub fn input(&self, value: &Value) -> Option<Value> {
         let usual = Order::usual(self.swapped);
+        let english = self
+            .names
+            .and_then(|names| date_input::in_english(&value.text(), names));
+        let value = english.as_ref().unwrap_or(value);
         date_input::day_number(self.group_of(&value.text()), self.order, usual).map(Value::int)
     }
 
@@ -153,7 +168,7 @@ impl DateCode {
 
     pub fn writer(&self) -> Writer {
         match &*self.layouts[usize::from(calendar::day_first())] {
-            _ if self.group.is_some() || self.mixed_case => Writer::None,
+            _ if self.group.is_some() || self.mixed_case || self.names.is_some() => Writer::None,
             [
                 Part {
                     field: Field::Year,
@@ -327,6 +342,16 @@ impl Part {
             Field::Zone => out.value(&timestamp::zone_on(date).name),
             _ => {}
         }
+    }
+
+    /// A locale's names keep their own case.
+    #[cold]
+    fn local_name(&self, name: &str, out: &mut Builder) {
+        let shown: String = match self.width {
+            0 => name.into(),
+            width => format!("{name:width$.width$}"),
+        };
+        out.bytes(shown.as_bytes());
     }
 
     /// `name` is at most 15 letters.

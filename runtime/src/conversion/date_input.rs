@@ -2,12 +2,12 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::calendar::{Date, MONTHS};
+use super::calendar::{Date, MONTHS, Names};
 use super::date::Order;
 use super::reader::Reader;
 use super::{REPAIRED, timestamp};
-use crate::Opt;
 use crate::context::{option, set_status};
+use crate::{Opt, Value};
 
 /// The first year that two digits can stand for: the start of its century, and the rest.
 static CENTURY: AtomicU32 = AtomicU32::new(1900);
@@ -113,6 +113,28 @@ fn arranged([a, b, c]: [Figure; 3], order: Order) -> (u32, u32, u32) {
 
 /// The month whose name starts with these three or more letters.
 #[inline]
+/// A date with its month in English, if its word starts the name of just one month of a locale.
+#[cold]
+pub fn in_english(text: &[u8], names: &Names) -> Option<Value> {
+    let text = str::from_utf8(text).ok()?;
+    let word = text
+        .split(|it: char| it.is_ascii() && !it.is_ascii_alphabetic())
+        .find(|word| !word.is_empty())?;
+    let starts = |name: &str| {
+        name.as_bytes()
+            .get(..word.len())
+            .is_some_and(|start| same_letters(start, word.as_bytes()))
+    };
+    let mut months = (0..12).filter(|&at| word.len() >= 3 && starts(names.months[at]));
+    let month = months.next().filter(|_| months.next().is_none())?;
+    Some(text.replacen(word, MONTHS[month], 1).into())
+}
+
+/// In UTF-8 too, the two cases of a Latin-1 letter differ in one bit.
+fn same_letters(a: &[u8], b: &[u8]) -> bool {
+    a.iter().zip(b).all(|(a, b)| a | 0x20 == b | 0x20)
+}
+
 fn month_named(word: &[u8]) -> Option<u32> {
     let key = |name: &[u8]| Some(name.first_chunk::<3>()?.map(|letter| letter | 0x20));
     let wanted = key(word)?;

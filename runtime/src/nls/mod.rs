@@ -7,19 +7,18 @@ pub mod codes;
 pub mod fields;
 pub mod layout;
 pub mod letters;
+pub mod locales;
 pub mod maps;
 pub mod positions;
 mod stand_in;
 
-use crate::context::{option, set_status};
+use crate::context::option;
 use crate::{Opt, Value, mark, text, warn};
 
 /// The lowest byte that is a delimiter.
 const LOWEST_MARK: u8 = 248;
 /// Added to a mark, this gives the private code point that stands for it.
 const PRIVATE_MARKS: u32 = 0xF800;
-/// LCE$NO.LOCALES.
-const NO_LOCALES: i64 = 1;
 
 /// The first character of some text, if it starts with a whole one.
 fn decode(text: &[u8]) -> Option<char> {
@@ -76,12 +75,6 @@ pub fn character(code: i64) -> Value {
 /// SEQ.
 pub fn code(text: &[u8]) -> usize {
     decode(text).map_or_else(|| text::characters::code(text), |it| it as usize)
-}
-
-/// GETLOCALE, SETLOCALE and LOCALEINFO answer as a system does whose locales are turned off.
-pub fn without_locales(_category: i64, _name: Option<&[u8]>) -> i64 {
-    set_status(NO_LOCALES);
-    NO_LOCALES
 }
 
 /// AUXMAP. No auxiliary map is defined, so either setting means the terminal's.
