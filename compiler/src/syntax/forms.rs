@@ -4,23 +4,29 @@ use super::pieces::{Piece, Role};
 use crate::preprocess::lexer::REDIRECTIONS;
 use crate::preprocess::token::{Token, is_any};
 
+const TAKE_CHANNELS: [&str; 7] = [
+    "HEADING", "HEADINGE", "HEADINGN", "FOOTING", "PAGE", "TPRINT", "UPRINT",
+];
+
 /// What the earlier pieces of a statement say about the later ones.
 #[derive(Default)]
 pub struct Forms {
     /// The parentheses of `UNIT(n)` are still to be closed.
     is_in_unit: bool,
+    /// The channel after ON has not ended.
+    is_in_channel: bool,
     /// The word of a redirection whose `<` or `>` is still to come.
     redirection: Option<&'static str>,
 }
 
 impl Forms {
     /// Settles a piece that no bracket encloses, in the statement that starts with `head`.
-    pub fn adjust(
+    pub fn adjust<'a>(
         &mut self,
         head: &[u8],
-        piece: &mut Piece,
+        piece: &mut Piece<'a>,
         next: Option<&Token>,
-        before: &mut Vec<Piece>,
+        before: &mut Vec<Piece<'a>>,
     ) {
         let opens = piece.is_word() && next.is_some_and(|next| next.is(b'('));
         let follows = |words| {
@@ -28,7 +34,11 @@ impl Forms {
                 .last()
                 .is_some_and(|last| last.is_word() && is_any(last.text, words))
         };
-        if piece.is(b'(') || piece.is(b')') {
+        if piece.role == Role::Keyword("ON") && follows(&TAKE_CHANNELS) {
+            self.is_in_channel = true;
+        } else if self.is_in_channel {
+            self.end_channel(piece, before);
+        } else if piece.is(b'(') || piece.is(b')') {
             if is_any(head, &["KEYEDIT", "KEYEXIT", "KEYTRAP"]) {
                 piece.role = Role::Gap;
             } else if self.is_in_unit {
@@ -42,6 +52,27 @@ impl Forms {
             && follows(&["READT", "WRITET", "WEOF", "REWIND"])
         {
             (piece.role, self.is_in_unit) = (Role::Mark, true);
+        }
+    }
+
+    /// Keeps the value that follows a channel from being its format.
+    fn end_channel<'a>(&mut self, piece: &Piece<'a>, before: &mut Vec<Piece<'a>>) {
+        let starts_value = matches!(
+            piece.role,
+            Role::Name | Role::Text | Role::Number | Role::Symbol(b'@' | b'{')
+        ) || piece.is(b'(') && piece.spaced;
+        if piece.is(b',') {
+            self.is_in_channel = false;
+        } else if starts_value
+            && before
+                .last()
+                .is_some_and(|last| last.ends_operand() || last.is(b'>'))
+        {
+            self.is_in_channel = false;
+            before.push(Piece {
+                role: Role::Gap,
+                ..*piece
+            });
         }
     }
 
