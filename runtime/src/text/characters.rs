@@ -9,6 +9,12 @@ pub fn character(code: i64) -> Value {
     u8::try_from(code).map_or(Value::EMPTY, |byte| Value::short(byte.into(), 1))
 }
 
+/// CHAR, which may bring a large code into range.
+pub fn of_code(code: i64) -> Value {
+    let wraps = code > 255 && option(Opt::CharWraps);
+    character(if wraps { code % 256 } else { code })
+}
+
 /// BYTE.
 pub fn byte(code: &Value) -> Value {
     let starts_as_number = || code.text().first().is_some_and(u8::is_ascii_digit);
