@@ -440,6 +440,9 @@ pub fn constant_size(size: &Expression) -> Option<i64> {
         ExpressionKind::Binary(Binary::Add, a, b) => {
             constant_size(a)?.checked_add(constant_size(b)?)
         }
+        ExpressionKind::Binary(Binary::Subtract, a, b) => constant_size(a)?
+            .checked_sub(constant_size(b)?)
+            .filter(|&size| size >= 0),
         ExpressionKind::Binary(Binary::Multiply, a, b) => {
             constant_size(a)?.checked_mul(constant_size(b)?)
         }

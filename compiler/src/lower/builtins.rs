@@ -12,6 +12,7 @@ use super::ir::{
 };
 use super::targets::{Copies, Target};
 use crate::check::arguments::{Bound, Item, resolve};
+use crate::check::scope::constant_size;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::{self, ExpressionKind, Name};
@@ -175,7 +176,7 @@ impl Lowerer<'_> {
         };
         match &*keyword.text {
             "INPUT" => self.spring_trap(command),
-            "PRECISION" if self.has(Opt::ScaledMath) => self.check_precision(span),
+            "PRECISION" if self.has(Opt::ScaledMath) => self.check_precision(command, span),
             _ => {}
         }
         if !outcome.is_constant() || !written_clauses(&command.clauses).is_empty() {
@@ -187,7 +188,13 @@ impl Lowerer<'_> {
     }
 
     /// The scale of a routine's numbers cannot change.
-    fn check_precision(&mut self, span: Span) {
+    fn check_precision(&mut self, command: &ast::Command, span: Span) {
+        const MOST: i64 = 6;
+        if let [ast::Part::Expression(decimals)] = &command.parts[..]
+            && constant_size(decimals).is_some_and(|decimals| decimals > MOST)
+        {
+            self.error(decimals.span, format!("PRECISION must be from 0 to {MOST}"));
+        }
         let first = *self.precision.get_or_insert(span);
         if first != span {
             let error = Diagnostic::error(span, "a routine can have only one PRECISION");

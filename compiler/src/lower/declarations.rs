@@ -111,6 +111,9 @@ impl Lowerer<'_> {
                 self.error(name.span, format!("`{}` needs a size", name.text));
                 continue;
             };
+            if self.has(Opt::StaticDim) && self.has(Opt::ConstantDim) {
+                self.check_static(id, name, sizes);
+            }
             if !self.fixed.contains_key(&id) {
                 let sizes = self.operands(sizes);
                 self.perform(
@@ -118,6 +121,20 @@ impl Lowerer<'_> {
                     vec![Argument::Place(Place::Variable(id)), Argument::List(sizes)],
                 );
             }
+        }
+    }
+
+    fn check_static(&mut self, id: VariableId, name: &Name, sizes: &[ast::Expression]) {
+        let values =
+            |sizes: &[ast::Expression]| sizes.iter().map(constant_size).collect::<Vec<_>>();
+        let first = self.scope[id].shapes.first().copied().unwrap_or(sizes);
+        if let Some(size) = sizes.iter().find(|size| constant_size(size).is_none()) {
+            self.error(size.span, "under STATIC.DIM, a size must be a constant");
+        } else if values(first) != values(sizes) {
+            self.error(
+                name.span,
+                format!("under STATIC.DIM, `{}` cannot change its size", name.text),
+            );
         }
     }
 

@@ -159,7 +159,10 @@ pub fn locate(
             Order::parse(&order.text()),
         );
         let at = result.unwrap_or_else(|at| at);
-        let keeps_start = at < skip && option(Opt::LocateKeepsStart);
+        let keeps_start = skip > 0
+            && result.is_err()
+            && (at < skip && option(Opt::LocateKeepsStart)
+                || wanted.is_empty() && option(Opt::LocateEmptyAtStart));
         (result.is_ok(), if keeps_start { skip } else { at } + 1)
     };
     *position = at.into();

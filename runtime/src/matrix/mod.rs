@@ -61,16 +61,20 @@ pub fn dimension(variable: &mut Value, sizes: &[Value]) {
     *variable = made;
 }
 
+/// What a variable or element in COMMON holds before it is assigned.
+pub fn first_in_common() -> Value {
+    if option(Opt::CommonStartsZero) && !option(Opt::CommonUnassigned) {
+        Value::int(0)
+    } else {
+        Value::UNASSIGNED
+    }
+}
+
 /// Gives an array in COMMON its shape, unless an earlier routine has.
 pub fn dimension_common(variable: &mut Value, sizes: &[Value]) {
     if variable.as_matrix().is_none() {
-        let first = if option(Opt::CommonStartsZero) {
-            Value::int(0)
-        } else {
-            Value::UNASSIGNED
-        };
         dimension(variable, sizes);
-        of(variable, 0).with_zero().fill(first);
+        of(variable, 0).with_zero().fill(first_in_common());
     }
 }
 

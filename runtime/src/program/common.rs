@@ -6,9 +6,9 @@ use std::slice;
 use mvbc_interface::abi::COMMON_LIMIT;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::context::option;
 use crate::global::Global;
-use crate::{Matrix, Opt, Value, fatal};
+use crate::matrix::first_in_common;
+use crate::{Matrix, Value, fatal};
 
 #[derive(Clone, Copy)]
 struct Block {
@@ -54,7 +54,7 @@ pub fn declare(name: &[u8], count: usize) -> *mut Value {
     let first = match name {
         [b'@', b'%' | b'^', ..] => Value::UNASSIGNED,
         [b'@', ..] => Value::EMPTY,
-        _ => initial_value(),
+        _ => first_in_common(),
     };
     block.with(|values| values[known..].fill(first));
     block.values
@@ -72,15 +72,6 @@ pub fn overlay(array: &mut Value, block: &[u8], first: i64, sizes: &[Value]) {
         .wrapping_sub(1);
     // SAFETY: the block has these cells and one before them, and is never freed.
     *array = unsafe { Matrix::borrowing(cells, sizes) };
-}
-
-/// What a COMMON variable holds before it is assigned.
-pub fn initial_value() -> Value {
-    if option(Opt::CommonStartsZero) {
-        Value::int(0)
-    } else {
-        Value::UNASSIGNED
-    }
 }
 
 /// Reads or changes an @variable that programs may assign, such as `@RECORD`. `work` must not run
@@ -111,7 +102,7 @@ fn swap_unnamed(new: Vec<Value>) -> Vec<Value> {
     let Some(block) = BLOCKS.with(|blocks| blocks.get(&b""[..]).copied()) else {
         return Vec::new();
     };
-    let mut new = new.into_iter().chain(std::iter::repeat(initial_value()));
+    let mut new = new.into_iter().chain(std::iter::repeat(first_in_common()));
     block.with(|values| {
         values
             .iter_mut()

@@ -77,14 +77,9 @@ pub fn moment() -> Moment {
     }
 }
 
-/// Assigns @DATE.
-pub fn set_date(date: i64) {
-    current(|command| command.moment.get_or_insert_with(Moment::now).date = date);
-}
-
-/// Assigns @TIME.
-pub fn set_time(time: i64) {
-    current(|command| command.moment.get_or_insert_with(Moment::now).time = time);
+/// Assigns @DATE, @TIME or one of their kin.
+pub fn change_moment(change: impl FnOnce(&mut Moment)) {
+    current(|command| change(command.moment.get_or_insert_with(Moment::now)));
 }
 
 pub fn sentence() -> Value {
