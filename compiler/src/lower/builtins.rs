@@ -58,7 +58,17 @@ fn written<'b>(bound: &'b [Bound]) -> impl Iterator<Item = &'b ast::Expression> 
 
 impl Lowerer<'_> {
     pub(super) fn internal(&mut self, name: &str, arguments: Vec<Argument>) -> Expression {
-        let row = internal_row(name);
+        // Under NLS, an operator that counts characters has a row of its own.
+        let by_characters = || {
+            builtin::table()
+                .find(Class::Internal, &format!("nls_{name}"))
+                .next()
+        };
+        let row = self
+            .has(Opt::Nls)
+            .then(by_characters)
+            .flatten()
+            .unwrap_or_else(|| internal_row(name));
         Operation::Builtin(row, arguments, Clauses::default()).into()
     }
 
