@@ -8,7 +8,7 @@ use mvbc_interface::pattern::{Kind, Pattern, Piece};
 
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
-use crate::syntax::ast::{Binary, Expression, ExpressionKind, Name, Part};
+use crate::syntax::ast::{Expression, ExpressionKind, Name, Part};
 
 #[derive(Clone, Copy)]
 pub enum Item<'a> {
@@ -143,40 +143,26 @@ pub fn resolve<'a>(
     Err(error.help(format!("it is written {}", forms.join("\nor "))))
 }
 
-/// A keyword with parentheses after it is parsed as a call. This takes it apart again: a leading
-/// `UNIT(n)`, or a final `SYSTEM(k)` where the pattern spells out the parentheses.
+/// A final `SYSTEM(k)` is parsed as a call. This takes it apart, for a pattern that spells it out.
 fn with_keyword_opened<'a>(pattern: &Pattern, items: &[Item<'a>]) -> Option<Vec<Item<'a>>> {
-    let call = |operand: &'a Expression| match &operand.kind {
-        ExpressionKind::Apply(name, arguments) => {
-            let is_keyword = pattern
-                .keywords()
-                .iter()
-                .any(|word| word.eq_ignore_ascii_case(&name.text));
-            is_keyword.then(|| (name, Item::of_arguments(arguments)))
-        }
-        _ => None,
-    };
-    if let [Item::Expression(first), rest @ ..] = items {
-        // What follows the parentheses is parsed as a format.
-        let (first, next) = match &first.kind {
-            ExpressionKind::Binary(Binary::Format, first, next) => (&**first, Some(&**next)),
-            _ => (*first, None),
-        };
-        if let Some((name, inner)) =
-            call(first).filter(|(it, _)| it.text.eq_ignore_ascii_case("UNIT"))
-        {
-            let next = next.map(Item::Expression);
-            return Some([&[Item::Word(name)], &inner[..], next.as_slice(), rest].concat());
-        }
-    }
     let ([before @ .., Item::Expression(last)], Some(Piece::Word(closer, _))) =
         (items, pattern.pieces.last())
     else {
         return None;
     };
-    let (name, inner) = call(last).filter(|_| closer[..] == [")"])?;
+    let (ExpressionKind::Apply(name, arguments), [")"]) = (&last.kind, &closer[..]) else {
+        return None;
+    };
     let [open, close] = ["(", ")"].map(|mark| Item::Mark(mark, last.span));
-    Some([before, &[Item::Word(name), open], &inner[..], &[close]].concat())
+    Some(
+        [
+            before,
+            &[Item::Word(name), open],
+            &Item::of_arguments(arguments),
+            &[close],
+        ]
+        .concat(),
+    )
 }
 
 fn unknown(class: Class, name: &Name, upper: &str) -> Diagnostic {
