@@ -29,6 +29,11 @@ pub(super) fn follow(first: impl FnOnce() -> i32) -> i32 {
     status
 }
 
+/// False in a subroutine that C has called, whose place no program can take.
+pub(super) fn is_in_program() -> bool {
+    program::is_executable() || IS_FOLLOWED.get()
+}
+
 fn run(command: &[u8], keeps_common: bool) -> i32 {
     let manner = Manner {
         is_chained: true,

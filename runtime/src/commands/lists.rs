@@ -74,6 +74,16 @@ pub fn form(sentence: &Sentence) -> Result<i64> {
     ))
 }
 
+/// SHARE: a record becomes the saved list of the same name.
+pub fn share(sentence: &Sentence) -> Result<i64> {
+    let (name, [id]) = sentence.file()? else {
+        return Err(sentence.misuse());
+    };
+    let record = files::open(&name)?.read(id)?;
+    saved::write(id, &record.ok_or_else(|| missing("record", id))?)?;
+    Ok(0)
+}
+
 fn list_name(sentence: &Sentence) -> Result<Vec<u8>> {
     match sentence.words.len() {
         0 => Ok(DEFAULT_NAME.to_vec()),

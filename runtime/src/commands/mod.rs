@@ -9,6 +9,7 @@ mod indexes;
 mod lists;
 mod programs;
 mod sentence;
+mod session;
 mod shell;
 mod sources;
 pub mod statement;
@@ -17,6 +18,7 @@ mod upkeep;
 pub use sentence::Sentence;
 
 use crate::context::option;
+use crate::conversion::punctuation::Sign;
 use crate::fault::{self, shown};
 use crate::files::{Error, ErrorKind, Result, transaction};
 use crate::program::{common, routines};
@@ -88,6 +90,7 @@ pub const VERBS: &[Verb] = &[
     Verb::new(&["SAVE-LIST"], "[NAME]", lists::save),
     Verb::new(&["GET-LIST"], "[NAME [ACCOUNT]]", lists::get),
     Verb::new(&["DELETE-LIST"], "[NAME [ACCOUNT]]", lists::delete),
+    Verb::new(&["SHARE"], "FILE ID", lists::share),
     Verb::new(&["LIST-LISTS"], "", lists::list),
     Verb::new(&["CLEARSELECT"], "", lists::clear),
     Verb::new(
@@ -110,6 +113,20 @@ pub const VERBS: &[Verb] = &[
     Verb::new(&["RUN"], "FILE ID [ARGUMENTS]", catalog::run),
     Verb::new(&["BACKUP-ACCOUNT"], "FOLDER", upkeep::back_up),
     Verb::new(&["CHECK-ACCOUNT"], "", upkeep::check),
+    Verb::new(&["SET-THOU"], "[SIGN]", |it| {
+        session::set_sign(it, Sign::Thousands)
+    }),
+    Verb::new(&["SET-DEC"], "[SIGN]", |it| {
+        session::set_sign(it, Sign::Point)
+    }),
+    Verb::new(&["SET-MONEY"], "[SIGN]", |it| {
+        session::set_sign(it, Sign::Currency)
+    }),
+    Verb::new(&["DATE-FORMAT"], "[ON|OFF|(I|(D]", session::date_format),
+    Verb::new(&["TERM"], "[WIDTH][,DEPTH] [TYPE]", session::terminal),
+    Verb::new(&["SLEEP"], "SECONDS|TIME", session::sleep),
+    Verb::new(&["DISPLAY"], "[TEXT]", session::display),
+    Verb::new(&["OFF", "QUIT", "LOGOUT"], "", session::off),
     // The shell would take a comparison in one of these for a redirection, and overwrite a file.
     Verb::new(
         &["LIST", "SORT", "COUNT", "SUM", "STAT", "BSELECT", "ESEARCH"],
@@ -165,7 +182,7 @@ fn run_all(lines: &[u8], manner: Manner) -> Ending {
         .split(|&byte| byte == mark::FIELD)
         .map(<[u8]>::trim_ascii)
     {
-        if !line.is_empty() && !stop::has_aborted() {
+        if !line.is_empty() && stop::final_status().is_none() {
             ending = (if manner.in_shell {
                 shell::run("sh", line)
             } else {

@@ -16,7 +16,7 @@ pub fn run(routine: &'static Routine, sentence: &Sentence, words: Vec<Vec<u8>>) 
     };
     let status = if sentence.manner.is_chained {
         command::replace(sentence.text, words);
-        if sentence.keeps_common() {
+        if sentence.keeps_common() && chaining::is_in_program() {
             fault::raise(Exit::Enter(routine));
         }
         start()

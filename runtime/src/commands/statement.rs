@@ -70,7 +70,7 @@ fn run_with_data(command: &[u8], manner: Manner) -> Ending {
     let mut ending = run_all(command, manner);
     while option(Opt::DataIsCommands)
         && !manner.in_shell
-        && !stop::has_aborted()
+        && stop::final_status().is_none()
         && let Some(next) = terminal::data::next()
     {
         ending = run_all(&next, manner);
@@ -112,8 +112,8 @@ pub fn execute(command: &[u8], exchange: Exchange) {
         None if exchange.silent => drop(terminal::capture(run)),
         None => run(),
     }
-    if stop::has_aborted() {
-        program::stop(1);
+    if let Some(status) = stop::final_status() {
+        program::stop(status);
     }
     if let Some(waiting) = waiting {
         terminal::data::clear();

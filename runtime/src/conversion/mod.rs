@@ -24,7 +24,7 @@ mod reader;
 mod selection;
 mod shortcut;
 mod time;
-mod timestamp;
+pub mod timestamp;
 mod translation;
 
 pub use calendar::{day_first, set_day_first};

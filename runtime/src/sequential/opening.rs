@@ -80,6 +80,17 @@ pub(super) fn open_stream(
     outcome
 }
 
+/// A folder that is not in the account may be a directory file that OPEN would find. Only the
+/// statements that name a folder call this, so the others link no database.
+pub fn folder(name: &[u8]) -> Vec<u8> {
+    let is_plain = name.is_empty() || system::account().join(path_of(name)).is_dir();
+    let file = (!is_plain).then(|| crate::files::open(name).ok()).flatten();
+    match file.filter(|file| file.is_folder()) {
+        Some(file) => file.path().as_os_str().as_encoded_bytes().into(),
+        None => name.into(),
+    }
+}
+
 /// OPENSEQ and OPENDEV.
 pub fn open(
     first: &[u8],

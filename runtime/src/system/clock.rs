@@ -3,11 +3,9 @@
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use crate::context::option;
+use crate::conversion::calendar::{Date, MONTHS, SECONDS_PER_DAY as DAY};
+use crate::conversion::timestamp;
 use crate::{Number, Opt, Value, fault};
-
-const DAY: i64 = 86_400;
-/// The internal date of 1 January 1970.
-const UNIX_DAY: i64 = 732;
 
 /// A moment in the local time zone.
 #[derive(Clone, Copy)]
@@ -39,27 +37,27 @@ impl Moment {
 
     /// `seconds` counts from 1970 in UTC.
     pub fn at(seconds: i64) -> Self {
-        // SAFETY: all zeros is a valid `tm`, which the call only fills in.
-        let civil = unsafe {
-            let mut civil: libc::tm = std::mem::zeroed();
-            libc::localtime_r(&seconds, &mut civil);
-            civil
-        };
-        let local = seconds.saturating_add(civil.tm_gmtoff);
+        let (date, time) = timestamp::local(seconds);
+        Self::on(date, time)
+    }
+
+    pub fn on(date: i64, time: i64) -> Self {
+        let civil = Date::from_day_number(date);
+        let [day, month, year] =
+            civil.map_or([1; 3], |it| [it.day, it.month, it.year].map(i64::from));
         Self {
-            date: local.div_euclid(DAY) + UNIX_DAY,
-            time: local.rem_euclid(DAY),
+            date,
+            time,
             milliseconds: 0,
-            day: civil.tm_mday.into(),
-            month: i64::from(civil.tm_mon) + 1,
-            year: i64::from(civil.tm_year) + 1900,
+            day,
+            month,
+            year,
         }
     }
 
     /// `dd MMM yyyy`.
     pub fn date_text(&self) -> String {
-        let at = (self.month as usize - 1) * 3;
-        let month = &"JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC"[at..at + 3];
+        let month = MONTHS[self.month as usize - 1][..3].to_ascii_uppercase();
         format!("{:02} {month} {}", self.day, self.year)
     }
 

@@ -6,6 +6,7 @@ use std::env;
 use super::clock::{self, Moment};
 use super::{LAST_ERROR, account, command, fields, joined, path_text, stop, users, variable};
 use crate::context::{self, option};
+use crate::conversion::punctuation::{self, Sign};
 use crate::global::Global;
 use crate::sequential::tape;
 use crate::terminal::channels::{self, key};
@@ -92,6 +93,7 @@ fn of_universe(key: i64, argument: Option<&Value>) -> Option<Value> {
         8 => tape::block_size(argument.map_or(0, Value::integer))
             .unwrap_or(-1)
             .into(),
+        11 if option(Opt::Fselect) => shared(key)?,
         11 => files::lists::active_count().is_some().into(),
         12 if option(Opt::TimeMillisecond) => Moment::now().time_in_milliseconds().into(),
         12 => clock::time().into(),
@@ -214,9 +216,9 @@ fn of_jbase(key: i64) -> Option<Value> {
         27 => super::procs::level().min(1).into(),
         30 => page::with_channel(0, |it| it.page.is_paged() && !it.page.never_pauses).into(),
         35 => assigned(key, "C"),
-        37 => assigned(key, ","),
-        38 => assigned(key, "."),
-        39 => assigned(key, "$"),
+        37 => punctuation::get(Sign::Thousands),
+        38 => punctuation::get(Sign::Point),
+        39 => punctuation::get(Sign::Currency),
         40 => context::routines()
             .last()
             .map(|it| it.name().into())
@@ -306,7 +308,10 @@ pub fn assign(value: &Value, key: i64) {
         5 => key::PAGE_NUMBER,
         30 => key::PAGING,
         7 => return capabilities::set_terminal_type(&value.text()),
-        35 | 37..=39 | 42 => return drop(ASSIGNED.with(|all| all.insert(key, value.spell()))),
+        37 => return punctuation::set(Sign::Thousands, &value.text()),
+        38 => return punctuation::set(Sign::Point, &value.text()),
+        39 => return punctuation::set(Sign::Currency, &value.text()),
+        35 | 42 => return drop(ASSIGNED.with(|all| all.insert(key, value.spell()))),
         _ => fatal!("SYSTEM({key}) cannot be assigned"),
     };
     if page::with_channel(0, |device| channels::set(device, setting, value)).is_err() {

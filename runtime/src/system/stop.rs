@@ -7,7 +7,7 @@ use crate::{Value, context, fault, mark};
 
 static LAST_MESSAGE: Global<Vec<u8>> = Global::new(Vec::new());
 static EVER_ABORTED: Global<bool> = Global::new(false);
-static ABORTED: Global<bool> = Global::new(false);
+static FINAL_STATUS: Global<Option<i32>> = Global::new(None);
 
 /// The id and parameters, as fields, with which a program last stopped.
 pub fn last_message() -> Value {
@@ -16,7 +16,7 @@ pub fn last_message() -> Value {
 
 /// Forgets how the last program ended, before another command runs.
 pub fn forget_ending() {
-    ABORTED.set(false);
+    FINAL_STATUS.set(None);
     LAST_MESSAGE.with(Vec::clear);
 }
 
@@ -29,9 +29,14 @@ pub fn note_status(status: i32) {
     });
 }
 
-/// Whether the program that has just ended did so by ABORT, which also ends its callers.
-pub fn has_aborted() -> bool {
-    ABORTED.get()
+/// Makes every program that is waiting for a command end when that command does.
+pub fn end_session(status: i32) {
+    FINAL_STATUS.set(Some(status));
+}
+
+/// The exit status that ABORT or OFF has left, if the last command was one of them.
+pub fn final_status() -> Option<i32> {
+    FINAL_STATUS.get()
 }
 
 /// @ABORT.CODE.
@@ -81,7 +86,7 @@ pub fn abort_with_message(parts: &[Value]) -> ! {
 
 /// It is not a fault, so that no CATCH stops it.
 pub fn abort() -> ! {
-    ABORTED.set(true);
+    end_session(1);
     EVER_ABORTED.set(true);
     let place = context::site().map(|site| format!("{site}: "));
     // The status says ABORT even if the output can no longer be written.
