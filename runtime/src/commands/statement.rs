@@ -124,13 +124,13 @@ pub fn execute(command: &[u8], exchange: Exchange) {
     if let Some((variable, parcel)) = exchange.data_out.zip(parcel) {
         *variable = parcel.reply();
     }
+    let message = stop::collect_message(ending.status);
     if let Some(code) = exchange.code {
-        *code = match stop::last_message() {
-            message if message.is_empty() || option(Opt::ReturningCode) => ending.code.into(),
-            message => dynamic::marks::lowered(&message),
+        *code = match message.is_empty() || option(Opt::ReturningCode) {
+            true => ending.code.into(),
+            false => dynamic::marks::lowered(&message),
         };
     }
-    stop::note_status(ending.status);
     let selected = || or_fatal(lists::take(number_out).unwrap_or_default().rest());
     if let Some(variable) = exchange.list_out {
         or_fatal(Place::Variable(variable).put_ids(selected()));

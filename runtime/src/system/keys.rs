@@ -115,9 +115,10 @@ fn of_universe(key: i64, argument: Option<&Value>) -> Option<Value> {
             ("piopen", 64),
         ])
         .unwrap_or(Value::int(1)),
+        100 => option(Opt::Nls).into(),
         1017 => users::groups(),
         9001 => call_stack(),
-        // Keys that are unused, or that describe a server, a licence or NLS, of which there is none.
+        // Keys that are unused, or that describe a server, a licence or its maps, of which there is none.
         15
         | 17
         | 20..=22
@@ -128,7 +129,7 @@ fn of_universe(key: i64, argument: Option<&Value>) -> Option<Value> {
         | 55
         | 60..=63
         | 91
-        | 100..=107
+        | 101..=107
         | 1021
         | 1200..=1203 => ZERO,
         _ => return None,
@@ -209,7 +210,7 @@ fn of_jbase(key: i64) -> Option<Value> {
         12 => Moment::now().time_in_milliseconds().into(),
         15 => command::split_options().1.into(),
         16 => command::level().into(),
-        17 => stop::last_message(),
+        17 => stop::child_code(),
         20 => (printer::last_job() as i64).into(),
         21 | 101 => users::port(),
         23 => (!keyboard::break_is_on()).into(),

@@ -6,12 +6,13 @@ use crate::terminal::{self, messages};
 use crate::{Value, context, fault, mark};
 
 static LAST_MESSAGE: Global<Vec<u8>> = Global::new(Vec::new());
+static CHILD_CODE: Global<Vec<u8>> = Global::new(Vec::new());
 static EVER_ABORTED: Global<bool> = Global::new(false);
 static FINAL_STATUS: Global<Option<i32>> = Global::new(None);
 
-/// The id and parameters, as fields, with which a program last stopped.
-pub fn last_message() -> Value {
-    LAST_MESSAGE.with(|message| message.as_slice().into())
+/// SYSTEM(17): the message with which the last command stopped, or else its status if it failed.
+pub fn child_code() -> Value {
+    CHILD_CODE.with(|code| code.as_slice().into())
 }
 
 /// Forgets how the last program ended, before another command runs.
@@ -20,13 +21,16 @@ pub fn forget_ending() {
     LAST_MESSAGE.with(Vec::clear);
 }
 
-/// Makes a command's exit status stand for the message that it did not stop with.
-pub fn note_status(status: i32) {
-    LAST_MESSAGE.with(|message| {
-        if message.is_empty() && status != 0 {
-            message.extend(status.to_string().bytes());
+/// Takes the id and parameters, as fields, with which a command has just stopped.
+pub fn collect_message(status: i32) -> Value {
+    let message = LAST_MESSAGE.with(std::mem::take);
+    CHILD_CODE.with(|code| {
+        *code = match message.is_empty() && status != 0 {
+            true => status.to_string().into_bytes(),
+            false => message.clone(),
         }
     });
+    message.into()
 }
 
 /// Makes every program that is waiting for a command end when that command does.
