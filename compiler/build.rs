@@ -15,8 +15,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         println!("cargo::rerun-if-changed={input}");
     }
     let archive = PathBuf::from(env::var("OUT_DIR")?).join("libmvbc.a");
-    // Lints need no runtime, and building one would double their time.
-    if env::var_os("CLIPPY_ARGS").is_some() {
+    // Lints and fuzzers need no runtime, and building one would double their time.
+    if env::var_os("CLIPPY_ARGS").is_some() || env::var_os("CARGO_CFG_FUZZING").is_some() {
         fs::write(&archive, b"")?;
     } else {
         fs::copy(build_runtime(&archive)?, &archive)?;
