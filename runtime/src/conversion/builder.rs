@@ -62,6 +62,7 @@ impl Builder {
 
     #[inline]
     pub fn repeat(&mut self, byte: u8, count: usize) {
+        check_padding(count);
         if count <= SHORT_LIMIT {
             let all = u128::from_le_bytes([byte; 16]);
             self.word(all & ((1 << (8 * count)) - 1), count);
@@ -108,5 +109,14 @@ impl Builder {
             ..=SHORT_LIMIT => Value::short(self.short, self.len),
             _ => self.long.into(),
         }
+    }
+}
+
+/// Refuses a width that can only be a mistake, such as an account number taken for a mask.
+#[inline]
+pub fn check_padding(count: usize) {
+    const MOST: usize = 1_000_000;
+    if count > MOST {
+        crate::fatal!("a code or mask cannot add more than {MOST} bytes of padding");
     }
 }

@@ -2,10 +2,9 @@
 
 use mvbc_interface::abi::SHORT_LIMIT;
 
-use super::builder::Builder;
+use super::builder::{Builder, check_padding};
 use super::reader::Reader;
 use crate::Value;
-use crate::value::check_length;
 
 struct Run {
     byte: u8,
@@ -135,7 +134,7 @@ impl Field {
         }
         let (text, width) = (text.as_bytes()?, self.width as usize);
         let gap = width.checked_sub(text.len())?;
-        check_length(width);
+        check_padding(gap);
         let mut padded = vec![self.fill; width];
         padded[if self.right { gap } else { 0 }..][..text.len()].copy_from_slice(text);
         Some(padded.into())
