@@ -171,6 +171,13 @@ impl Preprocessor<'_> {
                     self.diagnostics
                         .push(error.suggest(word.trim_start_matches('-'), known));
                 }
+                if OPTIONS.iter().any(|row| {
+                    row.name.eq_ignore_ascii_case(word) && row.doc.starts_with("Not supported")
+                }) {
+                    let message =
+                        format!("the option `{word}` is not supported, and changes nothing");
+                    self.diagnostics.push(Diagnostic::warning(span, message));
+                }
             }
         }
     }
