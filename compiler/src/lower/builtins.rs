@@ -150,6 +150,15 @@ impl Lowerer<'_> {
             Ok(found) => found,
             Err(error) => return self.report(error),
         };
+        if let ("ACCESS", [code]) = (row.name(), arguments)
+            && matches!(code.kind, ast::ExpressionKind::Number(_))
+            && self
+                .expression(code)
+                .as_int()
+                .is_some_and(|it| !(1..=11).contains(&it))
+        {
+            self.error(code.span, "ACCESS takes a code from 1 to 11");
+        }
         if row.body != Body::Compiler {
             return folded(self.call_row(row, &bound, Clauses::default()));
         } else if let ("SUBR", [subroutine, rest @ ..]) = (row.name(), arguments) {
