@@ -6,7 +6,7 @@ import sys
 
 CASES = pathlib.Path(__file__).resolve().parents[1] / "cases"
 DIALECTS = [b"jbase", b"universe", b"datastage", b"reality", b"cache", b"pick", b"d3", b"unidata"]
-PROGRAM = re.compile(rb"^dialect: (\w+)$.*?^--- main\.b\n(.*?)(?=^--- |^=== |\Z)", re.M | re.S)
+PROGRAM = re.compile(rb"^dialect: (\w+)$.*?^--- main\.b\n(.*?)(?=^--- |^=== |\Z)", re.MULTILINE | re.DOTALL)
 USE = re.compile(rb"""(?:CONV|FMT|MATCHFIELD)\(["']?([^"',()]*)["']?, *["'](.*?)["'][,)]|"([^"]*)" MATCHES "(.*?)\"""")
 
 
