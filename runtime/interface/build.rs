@@ -26,11 +26,13 @@ fn main() -> Result<(), Box<dyn Error>> {
             let mut names = row.head.split('|');
             let name = names.next().unwrap_or_default();
             let (variant, doc) = (camel_case(name), row.joined("doc"));
-            writeln!(variants, "#[doc = {doc:?}] {variant},")?;
+            let unsupported = Some(row.joined("unsupported")).filter(|it| !it.is_empty());
+            let summary = unsupported.as_ref().unwrap_or(&doc);
+            writeln!(variants, "#[doc = {summary:?}] {variant},")?;
             writeln!(
                 table,
                 "OptionRow {{ option: Opt::{variant}, name: {name:?}, aliases: &{:?}, \
-                 platform: {}, flavors: &{:?}, doc: {doc:?} }},",
+                 platform: {}, flavors: &{:?}, doc: {doc:?}, unsupported: {unsupported:?} }},",
                 names.collect::<Vec<_>>(),
                 row.kind == "platform",
                 row.words("in").collect::<Vec<_>>(),

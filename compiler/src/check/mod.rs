@@ -2,5 +2,7 @@
 //! whether calls agree with the routines that they reach.
 
 pub mod arguments;
+pub mod blocks;
 pub mod calls;
 pub mod scope;
+pub mod sizes;

@@ -12,7 +12,7 @@ use super::ir::{
 };
 use super::targets::{Copies, Target};
 use crate::check::arguments::{Bound, Item, resolve};
-use crate::check::scope::constant_size;
+use crate::check::sizes::constant_size;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::{self, ExpressionKind, Name};
@@ -117,10 +117,29 @@ impl Lowerer<'_> {
         Argument::Value(Expression::load(self.scope.variable(&name.text)))
     }
 
+    fn check_ranges(&mut self, row: &Builtin, bound: &[Bound], arguments: &[Argument]) {
+        for ((parameter, bound), argument) in
+            row.pattern.parameters.iter().zip(bound).zip(arguments)
+        {
+            if let (Some(range), Bound::Expression(written), Argument::Value(value)) =
+                (&parameter.range, bound, argument)
+                && value.as_int().is_some_and(|it| !range.contains(&it))
+            {
+                let (name, what) = (row.name(), parameter.name);
+                let (least, most) = (range.start(), range.end());
+                self.error(
+                    written.span,
+                    format!("{name} takes a {what} from {least} to {most}"),
+                );
+            }
+        }
+    }
+
     /// A call of a row. If it is lent a place, it has been made by the time this returns.
     fn call_row(&mut self, row: &'static Builtin, bound: &[Bound], clauses: Clauses) -> Expression {
         let mut copies = Vec::new();
         let arguments = self.arguments(row, bound, &mut copies);
+        self.check_ranges(row, bound, &arguments);
         let lends = arguments
             .iter()
             .any(|argument| matches!(argument, Argument::Place(_)));
@@ -150,15 +169,6 @@ impl Lowerer<'_> {
             Ok(found) => found,
             Err(error) => return self.report(error),
         };
-        if let ("ACCESS", [code]) = (row.name(), arguments)
-            && matches!(code.kind, ast::ExpressionKind::Number(_))
-            && self
-                .expression(code)
-                .as_int()
-                .is_some_and(|it| !(1..=11).contains(&it))
-        {
-            self.error(code.span, "ACCESS takes a code from 1 to 11");
-        }
         if row.body != Body::Compiler {
             return folded(self.call_row(row, &bound, Clauses::default()));
         } else if let ("SUBR", [subroutine, rest @ ..]) = (row.name(), arguments) {

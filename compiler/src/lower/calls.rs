@@ -15,6 +15,7 @@ use super::sparse::Node;
 use super::targets::Copies;
 use super::{Lowerer, parameter_letter};
 use crate::check::scope::Function;
+use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::{self, ExpressionKind, Name};
 
@@ -78,8 +79,34 @@ impl Lowerer<'_> {
                 arguments,
                 name.span,
             ),
+            None if name.text.starts_with('%') => self.percent_call(name, arguments),
             None => self.builtin_call(Class::Function, name, arguments),
         }
+    }
+
+    /// `%name(arguments)` calls C. Only a DEFC can say what types the function takes.
+    fn percent_call(&mut self, name: &Name, arguments: &[ast::Expression]) -> Expression {
+        let bare = &name.text[1..];
+        if let Some(Function::C {
+            name: called,
+            result,
+            parameters,
+        }) = self.scope.functions.get(&*self.scope.key(bare)).cloned()
+        {
+            return self.call_c(
+                Callee::Named(called),
+                result,
+                parameters,
+                arguments,
+                name.span,
+            );
+        }
+        let message = format!(
+            "`{}` is not an array, and calling C without a declaration is not supported",
+            name.text
+        );
+        let help = format!("declare its types, as in `DEFC INT {bare}(INT, STRING)`");
+        self.report(Diagnostic::error(name.span, message).help(help))
     }
 
     /// An unquoted name after CALLING is a variable, if the routine has one of that name.

@@ -5,7 +5,8 @@ use mvbc_interface::abi::{DIMENSION_LIMIT, MATRIX_LIMIT};
 
 use super::Lowerer;
 use super::ir::{Argument, Expression, Instruction, Place, Storage, Terminator, VariableId};
-use crate::check::scope::{Overlay, constant_size};
+use crate::check::scope::Overlay;
+use crate::check::sizes::constant_size;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::{self, Declared, ExpressionKind, Name};
 

@@ -6,7 +6,7 @@ use super::ir::{
     Argument, BlockId, Expression, Instruction, Operation, Place, Relation, Terminator, VariableId,
 };
 use super::{Exits, Lowerer};
-use crate::check::scope::labels_in;
+use crate::check::blocks::labels_in;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 use crate::syntax::ast::{self, Name};

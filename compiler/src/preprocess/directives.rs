@@ -1,11 +1,12 @@
 //! Obeys the directives: conditions, definitions and options.
 
+use mvbc_interface::Opt;
 use mvbc_interface::options::{FLAVORS, OPTIONS};
 
 use super::Preprocessor;
 use super::lexer::Lexer;
 use super::macros::{Form, Macro};
-use super::token::{Directive, Token, TokenKind};
+use super::token::{Directive, Token, TokenKind, is_any};
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
@@ -76,6 +77,7 @@ impl Preprocessor<'_> {
             }
             Directive::Options => self.apply_options(name, argument),
             Directive::BasicType => self.basic_type(argument),
+            Directive::Map => self.map(argument),
             Directive::Unsupported => self.misuse(name, "is not supported: mvbc has no components"),
             Directive::Inert => {}
         }
@@ -171,14 +173,28 @@ impl Preprocessor<'_> {
                     self.diagnostics
                         .push(error.suggest(word.trim_start_matches('-'), known));
                 }
-                if OPTIONS.iter().any(|row| {
-                    row.name.eq_ignore_ascii_case(word) && row.doc.starts_with("Not supported")
-                }) {
+                let row = OPTIONS
+                    .iter()
+                    .find(|row| row.name.eq_ignore_ascii_case(word));
+                if let Some(reason) = row.and_then(|row| row.unsupported) {
                     let message =
                         format!("the option `{word}` is not supported, and changes nothing");
-                    self.diagnostics.push(Diagnostic::warning(span, message));
+                    self.diagnostics
+                        .push(Diagnostic::warning(span, message).help(reason));
                 }
             }
+        }
+    }
+
+    /// A map matters only under NLS, where source is always UTF-8.
+    fn map(&mut self, argument: Span) {
+        if let Some(&name) = self.words(argument).first()
+            && self.options.has(Opt::Nls)
+            && !is_any(self.sources.text(name), &["UTF8", "UTF-8", "ASCII"])
+        {
+            let map = self.quoted(name);
+            let message = format!("the map `{map}` is not supported: source is read as UTF-8");
+            self.diagnostics.push(Diagnostic::warning(name, message));
         }
     }
 

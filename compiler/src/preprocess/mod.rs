@@ -108,6 +108,11 @@ impl Preprocessor<'_> {
         let mut tokens = Vec::new();
         let mut conditionals: Vec<Conditional> = Vec::new();
         while !self.finished && lexer.next_line(&self.options, &mut tokens) {
+            for span in lexer.commented_out.drain(..) {
+                let warning = Diagnostic::warning(span, "this line is part of the comment above");
+                let help = "a comment that ends with `\\` or `...` goes on to the next line";
+                self.diagnostics.push(warning.help(help));
+            }
             let Some(first) = tokens.first() else {
                 continue;
             };

@@ -49,6 +49,7 @@ pub enum Directive {
     EndIf,
     Options,
     BasicType,
+    Map,
     /// It speaks to a listing or a catalog, and does not change the program.
     Inert,
     Unsupported,
@@ -69,8 +70,10 @@ impl Directive {
             b"ENDIF" => Self::EndIf,
             b"OPTIONS" | b"OPTION" => Self::Options,
             b"BASICTYPE" => Self::BasicType,
-            b"COPYRIGHT" | b"PAGE" | b"EJECT" | b"MAP" | b"LIST" | b"NOLIST" | b"CATALOG"
-            | b"CATALOGUE" => Self::Inert,
+            b"MAP" => Self::Map,
+            b"COPYRIGHT" | b"PAGE" | b"EJECT" | b"LIST" | b"NOLIST" | b"CATALOG" | b"CATALOGUE" => {
+                Self::Inert
+            }
             b"USING" | b"PACKAGE" => Self::Unsupported,
             _ => return None,
         })

@@ -60,6 +60,27 @@ pub fn check_unsupported(pieces: &[Piece]) -> Parsed<()> {
     Ok(())
 }
 
+/// Names the syntax of another compiler in a line that could not be parsed.
+pub fn foreign_syntax(tokens: &[Token], sources: &Sources) -> Option<Box<Diagnostic>> {
+    const C_TYPES: [&str; 5] = ["CHAR", "INT", "LONG", "SHORT", "VOID"];
+    use TokenKind::{Symbol, Word};
+    tokens.array_windows().find_map(|[a, b, c]| {
+        let message = match [a.kind, b.kind, c.kind] {
+            [Word, Symbol(b'*'), Symbol(b')')] if is_any(sources.text(a.spelling), &C_TYPES) => {
+                "a cast to a C pointer is not supported: declare the function with DEFC"
+            }
+            [Symbol(b'(' | b','), Symbol(b'&'), Word] => {
+                "`&` for an address is not supported: declare the parameter as VAR with DEFC"
+            }
+            [Symbol(b'<'), Symbol(b'<'), _] if !b.spaced => {
+                "an inline prompt in `<<` and `>>` is not supported: use INPUT"
+            }
+            _ => return None,
+        };
+        Some(error(a.span.to(c.span), message))
+    })
+}
+
 /// Checks that brackets match, and that the grammar will not recurse too deeply.
 pub fn check_nesting(pieces: &[Piece]) -> Parsed<()> {
     let mut open: Vec<&Piece> = Vec::new();

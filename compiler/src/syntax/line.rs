@@ -38,7 +38,7 @@ impl<'a> LineParser<'a> {
             // Where only upper-case words are keywords, `To` and `If` are variables.
             self.attempt(tokens, options, Case::Any).or_else(|error| {
                 self.attempt(tokens, options, Case::Upper)
-                    .map_err(|_| error)
+                    .map_err(|_| errors::foreign_syntax(tokens, self.sources).unwrap_or(error))
             })
         });
         let mut items = parsed.unwrap_or_else(|error| self.salvage(tokens, error));

@@ -12,6 +12,8 @@ pub struct OptionRow {
     /// The dialects and flavors that turn it on.
     pub flavors: &'static [&'static str],
     pub doc: &'static str,
+    /// Why turning it on changes nothing.
+    pub unsupported: Option<&'static str>,
 }
 
 /// The values of `--dialect`; the first is the default.

@@ -1,5 +1,7 @@
 //! The syntax of a built-in's arguments, and the parameters that it names.
 
+use std::ops::RangeInclusive;
+
 /// How an argument reaches the Rust function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -37,6 +39,8 @@ pub struct Parameter {
     /// It takes every remaining argument of a list.
     pub repeats: bool,
     pub default: Option<&'static str>,
+    /// The values that a constant argument may have.
+    pub range: Option<RangeInclusive<i64>>,
 }
 
 #[derive(Clone, Debug)]
@@ -94,6 +98,13 @@ impl Pattern {
         let (rest, default) = rest
             .split_once('=')
             .map_or((rest, None), |(a, b)| (a, Some(b)));
+        let (rest, range) = match rest.strip_prefix("Int:") {
+            Some(bounds) => (
+                "Int",
+                Some(range(bounds).ok_or(format!("bad range {bounds}"))?),
+            ),
+            None => (rest, None),
+        };
         let (rest, repeats) = rest
             .strip_suffix("...")
             .map_or((rest, false), |rest| (rest, true));
@@ -128,6 +139,7 @@ impl Pattern {
             optional,
             repeats,
             default,
+            range,
         });
         Ok(match kind {
             Kind::Word => Piece::Word(rest.split('|').collect(), Some(index)),
@@ -180,6 +192,11 @@ impl std::fmt::Display for Pattern {
         }
         out.write_str(&spell(self, &self.pieces))
     }
+}
+
+fn range(bounds: &str) -> Option<RangeInclusive<i64>> {
+    let (least, most) = bounds.split_once("..")?;
+    Some(least.parse().ok()?..=most.parse().ok()?)
 }
 
 /// Blanks separate tokens; brackets, braces and commas also stand alone.

@@ -85,9 +85,10 @@ pub fn options() -> String {
             .collect();
         options.sort_by_key(|it| it.name);
         for it in options {
+            let refusal = it.unsupported.map(|why| format!("Not supported: {why}."));
             page += &row(&[
                 &quoted([&it.name].into_iter().chain(it.aliases)),
-                it.doc,
+                refusal.as_deref().unwrap_or(it.doc),
                 &it.flavors.join(" "),
             ]);
         }

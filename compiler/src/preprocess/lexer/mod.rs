@@ -1,5 +1,7 @@
 //! Splits text into logical lines of tokens, dropping comments and joining continued lines.
 
+mod comments;
+
 use memchr::{memchr, memchr2, memmem};
 use mvbc_interface::{Opt, Options};
 
@@ -36,6 +38,9 @@ pub struct Lexer<'a> {
     printing: bool,
     spaced: bool,
     hash_in_names: bool,
+    comments_in_continuation: bool,
+    /// Lines that look like code, and that a comment took in by ending with a continuation mark.
+    pub commented_out: Vec<Span>,
 }
 
 impl<'a> Lexer<'a> {
@@ -49,6 +54,8 @@ impl<'a> Lexer<'a> {
             printing: false,
             spaced: true,
             hash_in_names: false,
+            comments_in_continuation: false,
+            commented_out: Vec::new(),
         }
     }
 
@@ -72,6 +79,7 @@ impl<'a> Lexer<'a> {
     fn read(&mut self, expect: Expect, options: &Options, tokens: &mut Vec<Token>) {
         (self.expect, self.depth, self.printing, self.spaced) = (expect, 0, false, true);
         self.hash_in_names = options.has(Opt::HashInNames);
+        self.comments_in_continuation = options.has(Opt::CommentsInContinuation);
         while let Some(&byte) = self.text.get(self.at) {
             if is_blank(byte) {
                 self.at += 1;
@@ -87,7 +95,7 @@ impl<'a> Lexer<'a> {
                 self.at = self.line_end(self.at);
             } else if self.starts_comment(tokens) {
                 while tokens.pop_if(|last| last.is(b';')).is_some() {}
-                self.at = self.line_end(self.at);
+                self.skip_comment(options.has(Opt::ContinuedComments));
             } else if let Some((directive, end)) = self.directive_here(tokens) {
                 // A directive is a line of its own, so whatever came before it ends here.
                 if tokens.is_empty() {
@@ -156,47 +164,6 @@ impl<'a> Lexer<'a> {
         (self.at, self.spaced) = (end, false);
     }
 
-    /// After a trailing comma, moves to the line that carries on the list, if there is one.
-    fn continue_list(&mut self) -> bool {
-        let mut next = self.skip(self.at, |byte| is_blank(byte) || byte == b'\n');
-        while matches!(self.byte(next), b'*' | b'!') {
-            next = self.skip(self.line_end(next), |byte| is_blank(byte) || byte == b'\n');
-        }
-        // PRINT may end with a comma, so it carries on only with what cannot start a statement.
-        let carries_on = if self.printing && self.depth == 0 {
-            matches!(
-                self.text[next..],
-                [b'"' | b'\'' | b'\\' | b'(', ..] | [b'@', b'(', ..]
-            )
-        } else {
-            self.directive_at(next).is_none()
-        };
-        if carries_on {
-            (self.at, self.spaced) = (next, true);
-        }
-        carries_on
-    }
-
-    fn starts_comment(&self, tokens: &[Token]) -> bool {
-        let (at, last) = (self.at, tokens.last());
-        let may_start = self.starts_statement() || last.is_some_and(|last| last.is(b';'));
-        match self.text[at..] {
-            [b'*' | b'!', ..] | [b'$', b'*', ..] => may_start,
-            [b'#', b'!', ..] => at == 0,
-            [b'/', b'/', ..] => {
-                !is_any(self.word_at(self.skip(at + 2, is_blank)), &REDIRECTIONS)
-                    && !self.is_word(last, &["COMMON", "COM"])
-            }
-            [b'R' | b'r', ..] if self.starts_statement() && is_any(self.word_at(at), &["REM"]) => {
-                let next = self.skip(at + 3, is_blank);
-                let assigned = self.byte(next) == b'=' && !b"=->\n".contains(&self.byte(next + 1));
-                let called = self.byte(at + 3) == b'(' && self.is_word(last, &["THEN", "ELSE"]);
-                !assigned && !called
-            }
-            _ => false,
-        }
-    }
-
     fn directive_here(&self, tokens: &[Token]) -> Option<(Directive, usize)> {
         let follows_statement = || tokens.last().is_some_and(|last| last.is(b';'));
         let may_start =
@@ -260,7 +227,7 @@ impl<'a> Lexer<'a> {
         }
         let (kind, end) = match byte {
             b'\\' if self.ends_line(at + 1) => return self.join_next_line(),
-            b'.' if self.text[at..].starts_with(b"...") && self.ends_line(at + 3) => {
+            b'.' if self.text[at..].starts_with(b"...") && self.may_continue(at + 3) => {
                 return self.join_next_line();
             }
             b'.' if self.text[at..].starts_with(b"...)") => {
@@ -315,14 +282,6 @@ impl<'a> Lexer<'a> {
         };
     }
 
-    fn join_next_line(&mut self) {
-        self.at = self.text.len().min(self.line_end(self.at) + 1);
-        self.spaced = true;
-        if self.expect == Expect::Label {
-            self.expect = Expect::Statement;
-        }
-    }
-
     /// Whether a label such as `100A` or `1.2.3` is here, rather than a number.
     fn is_odd_label(&self) -> bool {
         let (kind, end) = self.number();
@@ -369,7 +328,7 @@ impl<'a> Lexer<'a> {
     /// Reads a word, whose prefix ends at `body`.
     fn word(&mut self, body: usize, tokens: &mut Vec<Token>) {
         let mut end = self.skip(body, is_name_part);
-        if end > body + 3 && self.text[..end].ends_with(b"...") && self.ends_line(end) {
+        if end > body + 3 && self.text[..end].ends_with(b"...") && self.may_continue(end) {
             end -= 3;
         } else if self.hash_in_names && self.byte(end) == b'#' {
             // In `A#B` and `A#""` it is still the operator.
