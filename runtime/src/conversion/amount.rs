@@ -261,19 +261,24 @@ impl Style {
 
     /// Reads a number from among the signs, currency and background that `write` gives it.
     #[inline(never)]
-    fn decorated(&self, text: &[u8]) -> Option<Decimal> {
+    pub fn decorated(&self, text: &[u8]) -> Option<Decimal> {
         // Where DB marks what is positive, two spaces mark what is negative.
         let debit_is_positive = self.signs[1][1] == "  ";
         let mut signs = usize::from(debit_is_positive && text.ends_with(b"  "));
         let (mut text, mut negative) = (Reader(text), signs > 0);
+        let (mut fills_left, fill) = self.background.unwrap_or((0, b' '));
         let mut skip_decoration = |text: &mut Reader, own: &Value, is_before: bool| {
             loop {
-                let fill = self.background.map(|(_, fill)| fill);
-                let is_fill = |byte: u8| is_before && Some(byte) == fill && !byte.is_ascii_digit();
-                if text.eat_word(&own.text()) || text.eat(b' ') || text.byte_if(is_fill).is_some() {
+                if text.eat_word(&own.text()) || text.eat(b' ') {
                     continue;
                 }
-                if is_before && text.eat(b'$') {
+                let is_fill = |byte: u8| byte == fill && !byte.is_ascii_digit();
+                if is_before && fills_left > 0 && text.byte_if(is_fill).is_some() {
+                    fills_left -= 1;
+                    continue;
+                }
+                if is_before && (text.eat(b'$') || option(Opt::IconvAcceptsFranc) && text.eat(b'F'))
+                {
                     continue;
                 }
                 let is_minus = match is_before {

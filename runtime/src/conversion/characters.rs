@@ -101,9 +101,12 @@ pub fn is_printable(byte: &u8) -> bool {
 
 fn show(text: &[u8], marker: u8, with_code: bool) -> Vec<u8> {
     let keeps_marks = option(Opt::McpTilde);
+    let keeps_delete = option(Opt::McpKeepsDelete);
     let mut shown = Vec::with_capacity(text.len());
     for &byte in text {
-        if is_printable(&byte) || keeps_marks && byte >= mark::TEXT {
+        let is_kept =
+            keeps_marks && byte >= mark::TEXT || keeps_delete && matches!(byte, 127 | 255);
+        if is_printable(&byte) || is_kept {
             shown.push(byte);
         } else {
             shown.push(marker);

@@ -93,7 +93,9 @@ impl Code {
             | b"MS"
             | [b'V', b';', ..]
             | [b'D', b'1' | b'2', b';', b'0'..=b'9', ..] => Self::Unchanged,
-            b"DI" if option(Opt::DiConvertsInward) => Self::DateInward(plain_date(b"")?),
+            [b'D', b'I', ..] if option(Opt::DiConvertsInward) => {
+                Self::DateInward(plain_date(text[2..].trim_ascii_end())?)
+            }
             b"DI" => Self::Date(plain_date(b"")?),
             b"DS" => Self::Date(plain_date(b"YMD['','']")?),
             b"DX" => Self::Date(plain_date(b"-YMD")?),
@@ -201,7 +203,7 @@ impl Code {
             Self::Timestamp(code) if is_output => code.output(value),
             Self::Timestamp(code) => code.input(value),
             Self::Exponential(layout) if is_output => Some(layout.apply(value)),
-            Self::Exponential(_) => exponent::input(value),
+            Self::Exponential(layout) => layout.input(value),
             Self::Metric(width) => exponent::metric(value, *width),
             Self::Radix(code) if is_output => (code.output)(&value.text()),
             Self::Radix(code) => (code.input)(&value.text()),

@@ -19,6 +19,7 @@ enum Field {
     Day,
     Month,
     Year,
+    EraYear,
     Weekday,
     Quarter,
     DayOfYear,
@@ -73,7 +74,8 @@ pub struct DateCode {
 impl DateCode {
     /// Parses what follows the D.
     pub fn parse(mut code: Reader) -> Option<Self> {
-        let year_digits = code.digit().map_or(4, |digits| digits.min(4).into());
+        let digits = code.digit();
+        let year_digits = digits.map_or(4, |digits| digits.min(4).into());
         let group = match *code.0 {
             [delimiter, skip @ b'0'..=b'9', ..] if !delimiter.is_ascii_alphanumeric() => {
                 code.0 = &code.0[2..];
@@ -89,7 +91,26 @@ impl DateCode {
             } else if code.eat(b'L') {
                 mixed_case = true;
             } else if byte.is_ascii_alphabetic() && modifiers.is_none() {
-                parts.push(Part::parse(&mut code, year_digits)?);
+                let is_first = parts.is_empty() && separator.is_none();
+                match Part::parse(&mut code, year_digits) {
+                    Some(part) => parts.push(part),
+                    None if byte.eq_ignore_ascii_case(&b'I') => return None,
+                    // A letter that names no part separates them, as in `D2X`.
+                    None if is_first && digits.is_some() && code.is_done() => {
+                        separator = Some(byte)
+                    }
+                    None => return None,
+                }
+                // The digits of the year may follow a lone part that has no year, as in `DD2`.
+                if is_first
+                    && digits.is_none()
+                    && matches!(
+                        code.0,
+                        [b'0'..=b'4'] | [b'0'..=b'4', b'/' | b'-' | b'.' | b' ']
+                    )
+                {
+                    code.0 = &[];
+                }
             } else if byte == b'[' && code.0.contains(&b']') && modifiers.is_none() {
                 code.byte();
                 modifiers = Some(parse_modifiers(&mut code)?);
@@ -156,7 +177,25 @@ impl DateCode {
             .names
             .and_then(|names| date_input::in_english(&value.text(), names));
         let value = english.as_ref().unwrap_or(value);
-        date_input::day_number(self.group_of(&value.text()), self.order, usual).map(Value::int)
+        let text = value.text();
+        let text = self.group_of(&text);
+        date_input::day_number(text, self.order, usual)
+            .or_else(|| self.read_rare(text, usual))
+            .map(Value::int)
+    }
+
+    /// A date with letters for separators, or with a weekday or Roman month that the code writes.
+    #[cold]
+    fn read_rare(&self, text: &[u8], usual: Order) -> Option<i64> {
+        let writes = |field| self.layouts[0].iter().any(|part| part.field == field);
+        let plain = date_input::with_letters_as_separators(text).or_else(|| {
+            date_input::without_rare_words(
+                text,
+                writes(Field::WeekdayName),
+                writes(Field::RomanMonth),
+            )
+        })?;
+        date_input::day_number(&plain, self.order, usual)
     }
 
     pub fn parser(&self) -> Parser {
@@ -221,8 +260,8 @@ fn template(parts: &[Part]) -> Option<DateTemplate> {
 
 fn spelt_order(parts: &[(Field, usize)]) -> Option<Order> {
     let mut orders = parts.iter().filter_map(|(field, _)| match field {
-        Field::Year => Some(Order::Ymd),
-        Field::Month | Field::MonthName => Some(Order::Mdy),
+        Field::Year | Field::EraYear => Some(Order::Ymd),
+        Field::Month | Field::MonthName | Field::RomanMonth => Some(Order::Mdy),
         Field::Day => Some(Order::Dmy),
         _ => None,
     });
@@ -273,6 +312,8 @@ fn lay_out(
             Field::Month if modifier.alphabetic => (Field::MonthName, 0),
             Field::Weekday if modifier.alphabetic => (Field::WeekdayName, 0),
             Field::Year if modifier.alphabetic => (Field::YearName, 0),
+            Field::EraYear if modifier.alphabetic => (Field::EraName, 0),
+            Field::EraYear => (Field::Year, width),
             _ => (field, width),
         };
         let between = fields.peek().map(|_| separator.unwrap_or(b' '));
@@ -306,7 +347,7 @@ impl Part {
             b'J' => (Field::DayOfYear, 3),
             // With no locale there is one era, which has no name.
             b'N' if code.eat(b'A') => (Field::EraName, 0),
-            b'N' => (Field::Year, year_digits),
+            b'N' => (Field::EraYear, year_digits),
             b'Z' => (Field::Zone, 0),
             _ => return None,
         })

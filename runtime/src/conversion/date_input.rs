@@ -2,10 +2,10 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::calendar::{Date, MONTHS, Names};
+use super::calendar::{Date, MONTHS, Names, WEEKDAYS};
 use super::date::Order;
 use super::reader::Reader;
-use super::{REPAIRED, timestamp};
+use super::{REPAIRED, radix, timestamp};
 use crate::context::{option, set_status};
 use crate::{Opt, Value};
 
@@ -111,8 +111,33 @@ fn arranged([a, b, c]: [Figure; 3], order: Order) -> (u32, u32, u32) {
     }
 }
 
-/// The month whose name starts with these three or more letters.
-#[inline]
+/// `3X2X93` as `3/2/93`.
+pub fn with_letters_as_separators(text: &[u8]) -> Option<Vec<u8>> {
+    let figures: Vec<_> = text.trim_ascii().split(u8::is_ascii_alphabetic).collect();
+    let is_figure = |it: &&[u8]| !it.is_empty() && it.iter().all(u8::is_ascii_digit);
+    (figures.len() == 3 && figures.iter().all(is_figure)).then(|| figures.join(&b'/'))
+}
+
+/// A date with its weekday left out, and with a name for its Roman month.
+pub fn without_rare_words(text: &[u8], has_weekday: bool, is_roman: bool) -> Option<Vec<u8>> {
+    let (mut text, mut plain) = (Reader(text), Vec::new());
+    while !text.is_done() {
+        plain.extend_from_slice(text.take_while(|byte| !byte.is_ascii_alphabetic()));
+        let word = text.take_while(|byte| byte.is_ascii_alphabetic());
+        let starts = |name: &&str| word.len() >= 3 && Reader(name.as_bytes()).eat_word(word);
+        let is_month =
+            |&month: &i64| is_roman && radix::roman(month).as_bytes().eq_ignore_ascii_case(word);
+        if has_weekday && WEEKDAYS.iter().any(starts) {
+            text.take_while(|byte| byte == b' ' || byte.is_ascii_punctuation());
+        } else if let Some(month) = (1..=12).find(is_month) {
+            plain.extend_from_slice(MONTHS[month as usize - 1].as_bytes());
+        } else {
+            plain.extend_from_slice(word);
+        }
+    }
+    (has_weekday || is_roman).then_some(plain)
+}
+
 /// A date with its month in English, if its word starts the name of just one month of a locale.
 #[cold]
 pub fn in_english(text: &[u8], names: &Names) -> Option<Value> {
@@ -135,6 +160,8 @@ fn same_letters(a: &[u8], b: &[u8]) -> bool {
     a.iter().zip(b).all(|(a, b)| a | 0x20 == b | 0x20)
 }
 
+/// The month whose name starts with these three or more letters.
+#[inline]
 fn month_named(word: &[u8]) -> Option<u32> {
     let key = |name: &[u8]| Some(name.first_chunk::<3>()?.map(|letter| letter | 0x20));
     let wanted = key(word)?;

@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::calendar::SECONDS_PER_DAY;
 use super::characters::is_printable;
 use super::code::Direction;
+use super::reader::Reader;
 use super::{BAD_CODE, BAD_DATA, CONVERTED, hooks, time, timestamp};
 use crate::context::{self, set_status};
 use crate::program::routines;
@@ -32,7 +33,11 @@ pub fn call(name: &[u8], value: &Value) -> Value {
 pub fn unknown(code: &Value, value: &Value, direction: Direction) -> Value {
     user_conversion(code, value, direction).unwrap_or_else(|| {
         set_status(BAD_CODE);
-        value.clone()
+        // MM gives nothing whenever it fails.
+        match Reader(&code.text()).eat_word(b"MM") {
+            true => Value::EMPTY,
+            false => value.clone(),
+        }
     })
 }
 

@@ -57,13 +57,32 @@ impl Exponential {
         };
         Some((self.style).write(&round(decimals, exponent), decimals, power.as_bytes()))
     }
+
+    /// Reads a number from among the signs and currency that `output` gives it.
+    pub fn input(&self, text: &[u8]) -> Option<Value> {
+        let start = text
+            .iter()
+            .position(|byte| byte.eq_ignore_ascii_case(&b'E'));
+        let (before, rest) = text.split_at(start.unwrap_or(text.len()));
+        let mut after = Reader(rest);
+        if after.eat(b'E') {
+            after.byte_if(|byte| b"+-".contains(&byte));
+            after.number()?;
+        }
+        let power = &rest[..rest.len() - after.0.len()];
+        let number = in_full(&self.style.decorated(&[before, after.0].concat())?);
+        input(&[&number.text(), power].concat().into())
+    }
 }
 
 /// A number that may have an exponent, written out in full.
 pub fn input(value: &Value) -> Option<Value> {
-    let number = Decimal::scientific(value)?;
+    Some(in_full(&Decimal::scientific(value)?))
+}
+
+fn in_full(number: &Decimal) -> Value {
     let decimals = number.decimals();
-    Some(number.round(decimals as i64, false).numeral(decimals))
+    number.round(decimals as i64, false).numeral(decimals)
 }
 
 /// MK: a number made to fit a width, by rounding it and then by counting in K, M or G.

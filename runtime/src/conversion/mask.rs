@@ -3,7 +3,7 @@
 use super::amount::Style;
 use super::builder::Builder;
 use super::code::{Code, Direction};
-use super::exponent::Exponential;
+use super::exponent::{self, Exponential};
 use super::picture::{Field, Picture};
 use super::reader::Reader;
 use super::shortcut::Writer;
@@ -46,6 +46,11 @@ impl Mask {
             _ => option(Opt::FormatOconv),
         };
         let layout = match mask {
+            _ if option(Opt::FmtAnyFill)
+                && let Some(layout) = Layout::with_any_fill(mask) =>
+            {
+                Some(layout)
+            }
             [
                 b'D' | b'd' | b'M' | b'm' | b'A' | b'C' | b'F' | b'G' | b'P' | b'S',
                 ..,
@@ -135,6 +140,44 @@ impl Layout {
             }
         }
         Some(layout)
+    }
+
+    /// `10X`, `10QR2` or `R$15`, whose fill would otherwise be read as an option or as Q.
+    fn with_any_fill(mask: &[u8]) -> Option<Self> {
+        let is_fill = |byte: u8| match byte.to_ascii_uppercase() {
+            b'L' | b'R' | b'T' | b'U' => false,
+            byte => byte.is_ascii_alphabetic() || b",$-".contains(&byte),
+        };
+        let mut mask = Reader(mask);
+        let side = mask.byte_if(|byte| b"LRlr".contains(&byte));
+        let (fill, width) = match side {
+            Some(_) => (mask.byte_if(is_fill)?, mask.number()?),
+            None => {
+                let width = mask.number()?;
+                (mask.byte_if(is_fill)?, width)
+            }
+        };
+        let rest = match (side, mask.0) {
+            (None, [b'L' | b'R' | b'T' | b'U' | b'l' | b'r' | b't' | b'u', ..]) => mask.0,
+            // One digit beside an option, as in `2$`, is the decimals.
+            _ if width < 10 && Style::default().read_option(&mut Reader(&[fill])) => return None,
+            (_, []) => &[side.unwrap_or(b'L')],
+            _ => return None,
+        };
+        let usual = [format!("{width}'").as_bytes(), &[fill, b'\''], rest].concat();
+        Self::parse(Reader(&usual), true)
+    }
+
+    /// ICONV with a Q code.
+    pub fn input(&self, value: &Value) -> Option<Value> {
+        exponent::input(value).or_else(|| {
+            let Edit::Exponential(exponential) = self.edit.as_deref()? else {
+                return None;
+            };
+            let text = value.text();
+            let bare = self.picture.as_ref().and_then(|it| it.strip(&text));
+            exponential.input(bare.as_deref().unwrap_or(&text))
+        })
     }
 
     #[inline]

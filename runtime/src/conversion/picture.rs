@@ -5,6 +5,7 @@ use mvbc_interface::abi::SHORT_LIMIT;
 use super::builder::{Builder, check_padding};
 use super::reader::Reader;
 use crate::Value;
+use crate::scan::FIRST_BYTES;
 
 struct Run {
     byte: u8,
@@ -153,13 +154,3 @@ impl Field {
         Some(Value::short(text | (fill << 64 | fill) & places, width))
     }
 }
-
-/// The bits of so many bytes.
-static FIRST_BYTES: [u128; 16] = {
-    let (mut masks, mut len) = ([0; 16], 0);
-    while len < 16 {
-        masks[len] = (1 << (8 * len)) - 1;
-        len += 1;
-    }
-    masks
-};

@@ -52,9 +52,7 @@ impl RadixCode {
             b"MCAB" => both(|text| Some(BINARY.write_bytes(text, true))),
             b"MCABS" => both(|text| Some(BINARY.write_bytes(text, false))),
             b"MCBA" => both(|text| Some(spaced_bits(text)?.into())),
-            b"MCBX" | b"MCBXS" => {
-                both(|it| Some(HEXADECIMAL.write_bytes(&spaced_bits(it)?, false)))
-            }
+            b"MCBX" | b"MCBXS" => both(bits_to_hex),
             b"MCXB" => both(|text| hex_to_bits(text, true)),
             b"MCXBS" => both(|text| hex_to_bits(text, false)),
             b"BB" => (|it| BINARY.quote(b'B', it), |it| BINARY.unquote(b'B', it)),
@@ -170,6 +168,13 @@ fn hex_to_bits(text: &[u8], spaced: bool) -> Option<Value> {
         [] => Some(Value::int(0)),
         digits => Some(BINARY.write_bytes(&HEXADECIMAL.read_bytes(digits)?, spaced)),
     }
+}
+
+fn bits_to_hex(text: &[u8]) -> Option<Value> {
+    Some(match &*spaced_bits(text)? {
+        [] => Value::int(0),
+        bytes => HEXADECIMAL.write_bytes(bytes, false),
+    })
 }
 
 /// The bytes of groups of bits, each of which may lack the zeros at its start.
