@@ -281,3 +281,141 @@ fn a_sequential_file_is_locked_against_other_processes() -> Result {
     assert_eq!(start().output()?.stdout, line.as_bytes());
     Ok(())
 }
+
+#[test]
+fn function_keys_have_numbers_and_edit_a_window() -> Result {
+    let source = r#"
+        INPUT Ready, 1
+        FOR Pass = 1 TO 5
+           PRINT "key":
+           CALL !GET.KEY(Text, Code)
+           PRINT "[" : LEN(Text) : " " : Code : "]"
+        NEXT Pass
+        CALL !PACK.FNKEYS(2 : @FM : 6, Traps)
+        Text = "York"
+        Cursor = 1
+        FOR Pass = 1 TO 3
+           CALL !EDIT.INPUT(8, 5, 2, 4, Text, Cursor, 6, Traps, Code)
+           PRINT "[" : Text : " " : Cursor : " " : Code : "]"
+        NEXT Pass
+    "#;
+    let program = Program::build("universe", source)?;
+    let mut session = program.at_terminal()?;
+    session.answer("?", "y")?;
+    for (keys, result) in [
+        ("a", "[1 0]"),
+        ("\x1b[A", "[3 6]"),
+        ("\x1bOP", "[3 2]"),
+        ("\x1b[3~", "[4 23]"),
+        ("\x1b[99~", "[5 -1]"),
+    ] {
+        session.answer("key", keys)?;
+        session.expect(result)?;
+    }
+    session.answer("\x1b[3;6HYork", "C\r")?;
+    session.expect("[Cork 2 0]")?;
+    // The window scrolls, and a character beyond the limit rings the bell.
+    session.answer("Cork", "\x1b[Fers")?;
+    session.answer("\x1b[3;6Hker \x1b[3;9H\x07", "\x1b[A")?;
+    session.expect("[Corker 7 6]")?;
+    session.answer("ker ", "\x7f\x1b[H\x1b[3~\x1b[2~W\r")?;
+    session.expect("[Worke 2 0]")?;
+    assert!(session.finish()?.success());
+    Ok(())
+}
+
+#[test]
+fn the_terminal_and_the_auxiliary_printer_have_maps() -> Result {
+    let source = r#"
+        $OPTIONS NLS
+        PROMPT ""
+        INPUT Word
+        PRINT UNISEQ(Word) : Word : "日" : SYSTEM(103) : SYSTEM(104)
+        AUXMAP ON
+        PRINT Word
+        CRT Word
+        AUXMAP OFF
+        PRINT Word
+    "#;
+    let program = Program::build("universe", source)?;
+    let typed = program.0.path().join("typed");
+    fs::write(&typed, b"\xc2\n")?;
+    let run = |map| -> Result<_> {
+        let maps = [("MVBC_TERMMAP", map), ("MVBC_AUXMAP", "PC866")];
+        Ok(program
+            .command()
+            .envs(maps)
+            .stdin(File::open(&typed)?)
+            .output()?)
+    };
+    assert_eq!(
+        run("KOI8-R")?.stdout,
+        b"1073\xc2?KOI8-RPC866\n\xa1\n\xc2\n\xc2\n"
+    );
+    assert!(String::from_utf8(run("ELVISH")?.stderr)?.contains("there is no map"));
+    Ok(())
+}
+
+#[test]
+fn a_signal_leaves_nothing_in_the_buffers() -> Result {
+    let source = r#"
+        OPENSEQ "log" TO F ELSE WEOFSEQ F
+        OPENSEQ "ready" TO Ready ELSE NULL
+        PRINTER ON
+        PRINT "job"
+        N = 0
+        LOOP
+           N += 1
+           WRITESEQ N ON F ELSE STOP
+           CRT N
+           IF N = 10 THEN CREATE Ready ELSE STOP
+        REPEAT
+    "#;
+    let program = Program::build("jbase", source)?;
+    let path = |name: &str| program.0.path().join(name);
+    for (job, signal) in [(1, 1), (2, 2), (3, 15)] {
+        let _ = fs::remove_file(path("log"));
+        // A signal that the tests were started ignoring would never end the program.
+        let mut child = Command::new("env")
+            .args(["--default-signal", "./program"])
+            .current_dir(&program.0)
+            .env_remove("MVBC_ACCOUNT")
+            .stdout(File::create(path("out"))?)
+            .spawn()?;
+        while fs::remove_file(path("ready")).is_err() {
+            assert!(child.try_wait()?.is_none());
+            std::thread::yield_now();
+        }
+        let kill = format!("kill -{signal} {}", child.id());
+        Command::new("sh").args(["-c", &kill]).status()?;
+        assert_eq!(child.wait()?.signal(), Some(signal));
+        let count = |name| -> Result<usize> {
+            let text = fs::read_to_string(path(name))?;
+            assert!(text.ends_with('\n'));
+            assert!(text.lines().zip(1..).all(|(line, n)| line.parse() == Ok(n)));
+            Ok(text.lines().count())
+        };
+        let (logged, shown) = (count("log")?, count("out")?);
+        assert!(shown >= 10 && (shown..=shown + 1).contains(&logged));
+        assert_eq!(fs::read(path(&format!("&HOLD&/job-00000{job}")))?, b"job\n");
+    }
+    Ok(())
+}
+
+#[test]
+fn release_unlocks_a_sequential_file() -> Result {
+    let source = r#"
+        PROMPT ""
+        OPENSEQ "main.b" TO F LOCKED STOP "busy" ELSE STOP "missing"
+        RELEASE
+        PRINT "open"
+        INPUT Reply
+    "#;
+    let program = Program::build("universe", source)?;
+    let mut holder = program.at_terminal()?;
+    holder.expect("open")?;
+    assert_eq!(program.command().output()?.stdout, b"open\n");
+    holder.answer("\n", "\r")?;
+    assert!(holder.finish()?.success());
+    Ok(())
+}

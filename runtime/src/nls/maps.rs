@@ -3,7 +3,8 @@
 use encoding_rs::Encoding;
 
 use super::{LOWEST_MARK, characters, decode, push};
-use crate::{Value, mark};
+use crate::fault::shown;
+use crate::{Value, fatal, mark};
 
 #[derive(Clone, Copy)]
 pub enum Map {
@@ -94,6 +95,47 @@ impl Map {
             is_exact &= is_valid;
         }
         (out, is_exact)
+    }
+}
+
+type Direction = fn(Map, &[u8]) -> (Vec<u8>, bool);
+
+/// The map of a file or a device. It holds its functions, so that only code which chooses a map
+/// links their tables.
+#[derive(Clone)]
+pub struct Chosen {
+    pub name: Value,
+    map: Map,
+    outward: Direction,
+    inward: Direction,
+}
+
+impl Chosen {
+    pub fn named(name: &[u8]) -> Option<Self> {
+        let has_marks = name.trim_ascii().to_ascii_uppercase().ends_with(b"+MARKS");
+        Some(Self {
+            name: name.into(),
+            map: Map::named(name)?,
+            outward: Map::encode,
+            inward: if has_marks {
+                Map::decode_array
+            } else {
+                Map::decode
+            },
+        })
+    }
+
+    /// `user` is what the map is for, in the message if there is no such map.
+    pub fn required(name: &[u8], user: &str) -> Self {
+        Self::named(name).unwrap_or_else(|| fatal!("{user}: there is no map {}", shown(name)))
+    }
+
+    pub fn encode(&self, text: &[u8]) -> (Vec<u8>, bool) {
+        (self.outward)(self.map, text)
+    }
+
+    pub fn decode(&self, text: &[u8]) -> (Vec<u8>, bool) {
+        (self.inward)(self.map, text)
     }
 }
 

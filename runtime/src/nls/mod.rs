@@ -12,8 +12,7 @@ pub mod maps;
 pub mod positions;
 mod stand_in;
 
-use crate::context::option;
-use crate::{Opt, Value, mark, text, warn};
+use crate::{Value, mark, text};
 
 /// The lowest byte that is a delimiter.
 const LOWEST_MARK: u8 = 248;
@@ -75,11 +74,4 @@ pub fn character(code: i64) -> Value {
 /// SEQ.
 pub fn code(text: &[u8]) -> usize {
     decode(text).map_or_else(|| text::characters::code(text), |it| it as usize)
-}
-
-/// AUXMAP. No auxiliary map is defined, so either setting means the terminal's.
-pub fn choose_auxiliary_map<T>(_setting: T) {
-    if !option(Opt::Nls) {
-        warn!("AUXMAP needs the option NLS");
-    }
 }

@@ -3,6 +3,7 @@
 pub mod bytes;
 pub mod devices;
 pub mod facts;
+pub mod mapping;
 pub mod opening;
 mod stream;
 pub mod tape;
@@ -14,7 +15,7 @@ use stream::{Shared, State, Stream};
 
 use crate::context::{option, set_status};
 use crate::system::descriptor::reason;
-use crate::system::{self, clock};
+use crate::system::{self, clock, rescue};
 use crate::{Clauses, Opt, Outcome, Value, fatal, fault};
 
 /// What STATUS() gives after a statement that took its ELSE clause.
@@ -22,6 +23,7 @@ mod status {
     pub const FAILED: i64 = -1;
     pub const END_OF_FILE: i64 = 1;
     pub const TIMED_OUT: i64 = 2;
+    pub const UNLOCKED: i64 = -2;
 }
 
 #[inline]
@@ -79,7 +81,8 @@ fn attempt(
     let Some(stream) = stream.cloned() else {
         return not_open(file, clauses);
     };
-    let result = work(&mut stream.borrow_mut());
+    let result = rescue::change(&stream, work);
+    rescue::end_if_signalled();
     match result {
         Ok(outcome) => outcome,
         Err(error) if error.kind() == ErrorKind::TimedOut && doing == "read" => {
@@ -149,6 +152,9 @@ fn read_line_slowly(line: &mut Value, file: &Value, clauses: Clauses) -> Outcome
 pub fn read_block(block: &mut Value, file: &Value, size: i64, clauses: Clauses) -> Outcome {
     *block = Value::EMPTY;
     if_exists(file, "read", clauses, |stream| {
+        if size <= 0 && option(Opt::FileStatusCodes) {
+            return Ok(declined(status::END_OF_FILE));
+        }
         let Ok(size) = usize::try_from(size) else {
             return Ok(declined(status::FAILED));
         };
@@ -166,7 +172,7 @@ pub fn read_block(block: &mut Value, file: &Value, size: i64, clauses: Clauses) 
 #[inline]
 pub fn write_line(line: &[u8], file: &Value, clauses: Clauses) -> Outcome {
     match file.as_object::<Shared>() {
-        Some(stream) if stream.borrow_mut().buffer(line, true) => succeeded(),
+        Some(stream) if rescue::change(stream, |it| it.buffer(line, true)) => succeeded(),
         _ => write_line_with(line, file, false, false, clauses),
     }
 }
@@ -180,12 +186,17 @@ pub fn write_line_with(
     sync: bool,
     clauses: Clauses,
 ) -> Outcome {
-    perform(file, "write", clauses, |stream| {
+    attempt(file, "write", clauses, |stream| {
         if append {
             stream.move_to_end()?;
         }
         stream.write(line, true)?;
-        if sync { stream.sync() } else { Ok(()) }
+        if sync {
+            stream.sync()?;
+        }
+        let is_unlocked = stream.is_released && option(Opt::FileStatusCodes);
+        set_status(if is_unlocked { status::UNLOCKED } else { 0 });
+        Ok(Outcome::Then)
     })
 }
 
@@ -277,6 +288,13 @@ pub fn close(file: &Value) -> bool {
     is_sequential
 }
 
+/// RELEASE, of one sequential file or of them all.
+pub fn release(file: Option<&Value>) {
+    if option(Opt::ReleaseFreesSeq) {
+        stream::release(file.and_then(Value::as_object::<Shared>));
+    }
+}
+
 /// FILEINFO. `None` if the value is not a sequential file.
 pub fn file_info(file: &Value, key: i64) -> Option<Value> {
     let stream = file.as_object::<Shared>()?.borrow();
@@ -288,6 +306,7 @@ pub fn file_info(file: &Value, key: i64) -> Option<Value> {
         (3, State::Missing) => Value::int(0),
         (3, _) => Value::int(5),
         (14, _) => (stream.lines + 1).into(),
+        (20, _) if option(Opt::Nls) => mapping::name_for(&stream.path),
         _ => Value::EMPTY,
     })
 }

@@ -11,7 +11,9 @@ use std::rc::{Rc, Weak};
 use std::time::Duration;
 
 use crate::global::Global;
+use crate::nls::maps::Chosen;
 use crate::system::descriptor::{self, BLOCK, Reader, reason};
+use crate::system::rescue::{self, Guarded};
 use crate::system::signals;
 use crate::{Value, fault, program};
 
@@ -57,9 +59,13 @@ pub struct Stream {
     pub lines: usize,
     /// The process at the other end, which is waited for on closing.
     pub shell: Option<Child>,
+    /// Its character map, once a routine under NLS has looked for one.
+    pub map: Option<Option<Chosen>>,
+    /// RELEASE has taken its lock away.
+    pub is_released: bool,
 }
 
-static STREAMS: Global<Vec<Weak<RefCell<Stream>>>> = Global::new(Vec::new());
+static STREAMS: Guarded<Vec<Weak<RefCell<Stream>>>> = Guarded::new(Vec::new());
 static EXIT_ARRANGED: Global<bool> = Global::new(false);
 /// Whether output was lost where no statement could report it.
 static LOST: Global<bool> = Global::new(false);
@@ -67,12 +73,41 @@ static LOST: Global<bool> = Global::new(false);
 /// Every stream but the one in use.
 fn each_other(mut work: impl FnMut(&mut Stream)) {
     let streams: Vec<_> = STREAMS.with(|all| all.iter().filter_map(Weak::upgrade).collect());
-    for mut stream in streams
-        .iter()
-        .filter_map(|stream| stream.try_borrow_mut().ok())
-    {
-        work(&mut stream);
+    for stream in streams.iter().filter(|it| it.try_borrow_mut().is_ok()) {
+        rescue::change(stream, &mut work);
     }
+}
+
+fn visit(show: &mut dyn FnMut(RawFd, &[u8])) -> bool {
+    let seen = STREAMS.peek(|all| {
+        let mut is_whole = true;
+        for stream in all.iter().filter_map(Weak::upgrade) {
+            match stream.try_borrow().as_deref() {
+                Ok(Stream {
+                    state: State::Open(file),
+                    output,
+                    ..
+                }) => show(file.as_raw_fd(), output),
+                Ok(_) => {}
+                Err(_) => is_whole = false,
+            }
+        }
+        is_whole
+    });
+    seen == Some(true)
+}
+
+/// RELEASE: ends the lock on one file, or on all. The next process finds what has been written.
+pub fn release(file: Option<&Shared>) {
+    let chosen = file.map(|file| file.borrow().identity);
+    each_other(|stream| {
+        if stream.lock.is_some() && chosen.is_none_or(|it| it == stream.identity) {
+            // A failure stays with the stream, which reports it.
+            drop(stream.flush());
+            // The file's own descriptor shares the lock, so closing this one would not end it.
+            stream.is_released = stream.lock.take_if(|lock| lock.unlock().is_ok()).is_some();
+        }
+    });
 }
 
 /// Writes out every file's buffer. One that fails keeps its data, and says so when it is closed.
@@ -105,6 +140,8 @@ impl Stream {
             wait: None,
             lines: 0,
             shell: None,
+            map: None,
+            is_released: false,
         }
     }
 
@@ -112,6 +149,7 @@ impl Stream {
     pub fn into_value(self) -> Value {
         if !EXIT_ARRANGED.with(|arranged| std::mem::replace(arranged, true)) {
             signals::survive_failed_writes();
+            rescue::protect(rescue::Kind::Files, visit);
             program::at_exit(close_all);
         }
         let shared: Shared = Rc::new(RefCell::new(self));
@@ -303,7 +341,8 @@ impl Stream {
         }
         self.push(bytes, newline);
         if self.buffered && self.identity.is_some() && bytes.len() < BLOCK {
-            self.room = BLOCK;
+            // The slow way sets the status of a write with no lock.
+            self.room = if self.is_released { 0 } else { BLOCK };
             return Ok(());
         }
         descriptor::drain(fd, &mut self.output).inspect_err(|_| self.output.clear())
@@ -381,6 +420,7 @@ impl Stream {
 
 impl Drop for Stream {
     fn drop(&mut self) {
-        self.abandon();
+        // A signal cannot find this stream any more, and so must wait for it.
+        STREAMS.with(|_| self.abandon());
     }
 }

@@ -48,6 +48,13 @@ fn transfer(fd: RawFd, events: i16, mut call: impl FnMut() -> isize) -> io::Resu
 
 /// Writes `bytes` out. After an error, they hold what was not written.
 pub fn drain(fd: RawFd, bytes: &mut Vec<u8>) -> io::Result<()> {
+    let (done, result) = write_all(fd, bytes);
+    bytes.drain(..done);
+    result
+}
+
+/// How much was written, and why not more. It is safe in a signal handler.
+pub(super) fn write_all(fd: RawFd, bytes: &[u8]) -> (usize, io::Result<()>) {
     let mut done = 0;
     let mut result = Ok(());
     while done < bytes.len() && result.is_ok() {
@@ -61,8 +68,7 @@ pub fn drain(fd: RawFd, bytes: &mut Vec<u8>) -> io::Result<()> {
             Err(error) => result = Err(error),
         }
     }
-    bytes.drain(..done);
-    result
+    (done, result)
 }
 
 pub fn is_terminal(fd: RawFd) -> bool {

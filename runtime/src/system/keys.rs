@@ -116,6 +116,17 @@ fn of_universe(key: i64, argument: Option<&Value>) -> Option<Value> {
         ])
         .unwrap_or(Value::int(1)),
         100 => option(Opt::Nls).into(),
+        103 | 104 | 106 if option(Opt::Nls) => {
+            let name = match key {
+                103 => {
+                    page::with_device(page::TERMINAL, |it| channels::get(it, channels::key::MAP))
+                        .unwrap_or_default()
+                }
+                104 => variable(crate::terminal::mapping::AUXILIARY_MAP),
+                _ => variable(crate::sequential::mapping::DEFAULT_MAP),
+            };
+            if name.is_empty() { ZERO } else { name }
+        }
         1017 => users::groups(),
         9001 => call_stack(),
         // Keys that are unused, or that describe a server, a licence or its maps, of which there is none.

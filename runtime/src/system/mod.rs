@@ -6,6 +6,7 @@ pub mod descriptor;
 pub mod environment;
 pub mod keys;
 pub mod procs;
+pub mod rescue;
 pub mod signals;
 pub mod stop;
 pub mod users;

@@ -5,6 +5,7 @@ use std::sync::{Once, OnceLock};
 
 use libc::{SIG_DFL, SIG_IGN, sighandler_t, termios};
 
+use super::rescue;
 use crate::global::Global;
 use crate::terminal::modes;
 
@@ -60,7 +61,7 @@ pub fn restore_terminal() {
     }
 }
 
-extern "C" fn restore_and_raise(signal: c_int) {
+pub(super) extern "C" fn restore_and_raise(signal: c_int) {
     restore_terminal();
     set_handler(signal, SIG_DFL);
     // SAFETY: `raise` is async-signal-safe.
@@ -82,20 +83,50 @@ pub fn guard_terminal(settings: &termios) {
         return;
     }
     crate::program::at_exit(restore_terminal);
+    catch_endings();
+    use libc::{
+        SIGABRT, SIGALRM, SIGBUS, SIGFPE, SIGILL, SIGQUIT, SIGSEGV, SIGUSR1, SIGUSR2, SIGXCPU,
+    };
+    beneath_break_off(|| {
+        for signal in [
+            SIGQUIT, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU, SIGABRT, SIGBUS, SIGFPE, SIGILL, SIGSEGV,
+        ] {
+            handle(signal, restore_and_raise);
+        }
+        handle(libc::SIGTSTP, restore_and_suspend);
+    });
+}
+
+/// Handles the signals that ask a program to end.
+pub(super) fn catch_endings() {
+    beneath_break_off(|| {
+        for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGTERM] {
+            handle(signal, rescue::on_signal);
+        }
+    });
+}
+
+/// Changes the handlers that BREAK ON brings back.
+fn beneath_break_off(change: impl FnOnce()) {
     let allowed = BEFORE_BREAK_OFF.get().is_none();
     allow_break(true);
-    use libc::{
-        SIGABRT, SIGALRM, SIGBUS, SIGFPE, SIGHUP, SIGILL, SIGINT, SIGQUIT, SIGSEGV, SIGTERM,
-        SIGUSR1, SIGUSR2, SIGXCPU,
-    };
-    for signal in [
-        SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU, SIGABRT, SIGBUS,
-        SIGFPE, SIGILL, SIGSEGV,
-    ] {
-        handle(signal, restore_and_raise);
-    }
-    handle(libc::SIGTSTP, restore_and_suspend);
+    change();
     allow_break(allowed);
+}
+
+/// Calls a handler every millisecond, for the rest of a program that is ending.
+pub(super) fn start_ticking(handler: extern "C" fn(c_int)) {
+    set_handler(libc::SIGALRM, handler as sighandler_t);
+    let period = libc::timeval {
+        tv_sec: 0,
+        tv_usec: 1000,
+    };
+    let timer = libc::itimerval {
+        it_interval: period,
+        it_value: period,
+    };
+    // SAFETY: it is a bare system call, which only reads `timer`.
+    unsafe { libc::setitimer(libc::ITIMER_REAL, &timer, std::ptr::null_mut()) };
 }
 
 /// Whether the interrupt, quit and suspend keys have their effect.

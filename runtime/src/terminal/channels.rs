@@ -66,7 +66,8 @@ pub fn get(device: &Device, key: i64) -> Result<Value, Refusal> {
         key::PAGING => (!page.never_pauses).into(),
         key::PAGE_NUMBER => page.number.into(),
         key::DISABLED => printer.disabled.into(),
-        key::CONNECTED | key::MAP => Value::EMPTY,
+        key::CONNECTED => Value::EMPTY,
+        key::MAP => super::mapping::name_of(device),
         key::LINES_LEFT => device.lines_left().into(),
         key::HEADING_LINES => page.heading_height().into(),
         key::FOOTING_LINES => page.footing_height().into(),
@@ -108,7 +109,7 @@ pub fn set(device: &mut Device, key: i64, value: &Value) -> Result<(), Refusal> 
 }
 
 /// The keys that describe a print job always mean the printer, even while it is off.
-fn return_code(
+pub(super) fn return_code(
     key: i64,
     channel: i64,
     work: impl FnOnce(&mut Device) -> Result<(), Refusal>,

@@ -2,7 +2,7 @@
 
 use super::editor::Ending;
 use super::input::{self, Answer, Request};
-use super::{capabilities, codes, keyboard, page, screen};
+use super::{capabilities, codes, keyboard, mapping, page, screen};
 use crate::context::{self, option};
 use crate::global::Global;
 use crate::{Clauses, Opt, Outcome, Value, conversion, text};
@@ -175,6 +175,8 @@ pub fn read_at(
         screen::write(position);
         if input::echo_is_on() {
             let shown = formatted(target, mask);
+            let mapped = mapping::outward(&shown.text());
+            let shown = mapped.map_or(shown, Value::from);
             let blanks = answer
                 .width
                 .max(offered.text().len())
@@ -225,6 +227,6 @@ pub fn display(position: &[u8], value: &Value) {
                 codes::repeated("cud", Some(row as i64))
             });
         }
-        screen::write(line);
+        screen::write(mapping::outward(line).as_deref().unwrap_or(line));
     }
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::editor::{self, Ending, Field};
 use super::keyboard::{self, Silence};
+use super::mapping;
 use super::{data, screen};
 use crate::context::{self, option};
 use crate::global::Global;
@@ -167,6 +168,17 @@ pub(super) fn ask(prompt: &[u8], request: &Request, initial: &[u8]) -> Answer {
     if let Some(text) = data::next() {
         return from_data(text, prompt, request);
     }
+    if !mapping::is_active() {
+        return ask_keyboard(prompt, request, initial);
+    }
+    let [prompt, initial] = [prompt, initial].map(|it| mapping::outward(it).unwrap_or(it.into()));
+    let mut answer = ask_keyboard(&prompt, request, &initial);
+    let decoded = mapping::inward(&answer.text.text());
+    answer.text = decoded.map_or(answer.text, |text| number::compact(&text));
+    answer
+}
+
+fn ask_keyboard(prompt: &[u8], request: &Request, initial: &[u8]) -> Answer {
     // Echo stops before the prompt shows, so that no quick answer is echoed twice.
     keyboard::key_mode();
     if !prompt.is_empty() {

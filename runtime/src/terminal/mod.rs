@@ -10,6 +10,7 @@ pub mod inline;
 pub mod input;
 pub mod keyboard;
 pub mod line;
+pub mod mapping;
 pub mod messages;
 pub mod modes;
 pub mod page;

@@ -1,12 +1,14 @@
 //! Pages: the device behind each print channel, with its heading, footing and page breaks.
 
 use std::collections::BTreeMap;
+use std::os::fd::RawFd;
 
 use super::printer::Printer;
 use super::title::Title;
-use super::{capabilities, keyboard, modes, screen};
+use super::{capabilities, keyboard, mapping, modes, screen};
 use crate::context::option;
 use crate::global::Global;
+use crate::system::rescue::Guarded;
 use crate::{Opt, Value, fatal, fault, program};
 
 pub const TERMINAL: i64 = -1;
@@ -41,7 +43,7 @@ pub struct Device {
     pub printer: Option<Printer>,
 }
 
-static DEVICES: Global<BTreeMap<i64, Device>> = Global::new(BTreeMap::new());
+static DEVICES: Guarded<BTreeMap<i64, Device>> = Guarded::new(BTreeMap::new());
 static PRINTER_ON: Global<bool> = Global::new(false);
 static EXIT_ARRANGED: Global<bool> = Global::new(false);
 
@@ -69,9 +71,23 @@ pub fn printers() -> Vec<i64> {
     DEVICES.with(|devices| devices.range(0..).map(|(number, _)| *number).collect())
 }
 
+pub(super) fn visit_jobs(show: &mut dyn FnMut(RawFd, &[u8])) -> bool {
+    let seen = DEVICES.peek(|devices| {
+        for job in devices
+            .values()
+            .filter_map(|it| it.printer.as_ref()?.job.as_ref())
+        {
+            job.visit(show);
+        }
+    });
+    seen.is_some()
+}
+
 /// Whether PRINT can go straight to the screen.
 pub(super) fn is_plain() -> bool {
-    !PRINTER_ON.get() && !with_device(TERMINAL, |device| device.page.is_paged())
+    !PRINTER_ON.get()
+        && !mapping::is_active()
+        && !with_device(TERMINAL, |device| device.page.is_paged())
 }
 
 /// Ends every page and print job, as the end of a program does. One failure spares the rest.
@@ -190,7 +206,7 @@ impl Device {
     fn emit(&mut self, bytes: &[u8]) {
         match &mut self.printer {
             Some(printer) => printer.write(bytes),
-            None => screen::write(bytes),
+            None => screen::write(mapping::outward(bytes).as_deref().unwrap_or(bytes)),
         }
     }
 

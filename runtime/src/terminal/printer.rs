@@ -2,13 +2,15 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
+use std::os::fd::{AsRawFd, RawFd};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
 
-use super::screen;
+use super::{page, screen};
 use crate::global::Global;
+use crate::nls::maps::Chosen;
 use crate::system::descriptor::reason;
-use crate::system::{self, signals};
+use crate::system::{self, rescue, signals};
 use crate::{fatal, fault};
 
 pub struct Job {
@@ -32,6 +34,7 @@ pub struct Printer {
     pub form: Vec<u8>,
     pub banner: Vec<u8>,
     pub location: Vec<u8>,
+    pub map: Option<Chosen>,
 }
 
 static LAST_JOB: Global<u64> = Global::new(0);
@@ -63,8 +66,13 @@ pub fn spooled() -> Vec<(u64, PathBuf)> {
 }
 
 impl Job {
+    pub(super) fn visit(&self, show: &mut dyn FnMut(RawFd, &[u8])) {
+        show(self.output.get_ref().as_raw_fd(), self.output.buffer());
+    }
+
     fn start() -> io::Result<Self> {
         signals::survive_failed_writes();
+        rescue::protect(rescue::Kind::PrintJobs, page::visit_jobs);
         let folder = std::path::absolute(folder())?;
         fs::create_dir_all(&folder)?;
         let mut number = spooled().last().map_or(0, |job| job.0).max(LAST_JOB.get());
@@ -99,6 +107,8 @@ impl Printer {
         if self.disabled || bytes.is_empty() {
             return;
         }
+        let mapped = self.map.as_ref().map(|map| map.encode(bytes).0);
+        let bytes = mapped.as_deref().unwrap_or(bytes);
         self.column = screen::column_after(self.column, bytes);
         let job = self
             .job

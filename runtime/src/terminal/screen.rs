@@ -2,11 +2,12 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Write};
+use std::os::fd::{AsRawFd, RawFd};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::global::Global;
 use crate::system::descriptor::{self, BLOCK, reason};
+use crate::system::rescue::{self, Guarded};
 use crate::system::signals;
 use crate::{Value, context, fatal, fault, program};
 
@@ -22,7 +23,7 @@ struct Screen {
     log: Option<File>,
 }
 
-static SCREEN: Global<Screen> = Global::new(Screen {
+static SCREEN: Guarded<Screen> = Guarded::new(Screen {
     buffer: Vec::new(),
     limit: 0,
     column: 0,
@@ -85,6 +86,19 @@ fn start() {
     });
     let limit = if descriptor::is_terminal(1) { 0 } else { BLOCK };
     SCREEN.with(|screen| screen.limit = limit);
+    if limit > 0 {
+        rescue::protect(rescue::Kind::Screen, visit);
+    }
+}
+
+fn visit(show: &mut dyn FnMut(RawFd, &[u8])) -> bool {
+    let seen = SCREEN.peek(|screen| {
+        let log = screen.log.as_ref().map(AsRawFd::as_raw_fd);
+        for fd in log.into_iter().chain([1]).filter(|_| !screen.capturing) {
+            show(fd, &screen.buffer);
+        }
+    });
+    seen.is_some()
 }
 
 #[inline]
@@ -107,6 +121,7 @@ fn write_out() {
         screen.buffer.clear();
         (logged, written)
     });
+    rescue::end_if_signalled();
     match (logged, written) {
         (Err(error), _) => fatal!("cannot write the session log: {}", reason(&error)),
         (_, Err(error)) if error.kind() == ErrorKind::BrokenPipe => program::stop(0),
@@ -130,6 +145,10 @@ pub(super) fn column() -> usize {
 pub(super) fn is_watched() -> bool {
     start();
     SCREEN.with(|screen| screen.limit == 0 && !screen.hushed)
+}
+
+pub(super) fn is_capturing() -> bool {
+    SCREEN.with(|screen| screen.capturing)
 }
 
 pub fn is_hushed() -> bool {

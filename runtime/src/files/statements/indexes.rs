@@ -12,7 +12,7 @@ use crate::files::driver::Direction;
 use crate::files::index::{Entry, Index};
 use crate::files::lists::{self, Ids, IndexCursor};
 use crate::files::names::{self, Name};
-use crate::files::{Error, File, Result, or_fatal};
+use crate::files::{Error, ErrorKind, File, Result, or_fatal};
 use crate::{Clauses, Opt, Outcome, Value, mark};
 
 /// OPENINDEX.
@@ -221,9 +221,12 @@ pub fn scan(
     scan: Scan,
 ) -> bool {
     let mut found = (Value::EMPTY, Value::EMPTY);
-    let status = or_fatal(with_file(file, |opened| {
-        scan_file(opened, &scan, &mut found)
-    }));
+    let status = match with_file(file, |opened| scan_file(opened, &scan, &mut found)) {
+        Err(error) if error.kind == ErrorKind::NotOpen && option(Opt::ClosedFileStatus) => {
+            Scanned::Unordered
+        }
+        result => or_fatal(result),
+    };
     set_status(status as i64);
     *key = found.0;
     if let Some(content) = content {

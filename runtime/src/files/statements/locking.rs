@@ -4,7 +4,7 @@ use super::{default_file, finish, note_failure, with_file};
 use crate::context::set_status;
 use crate::fault::shown;
 use crate::files::locks::{self, Mode, execution};
-use crate::files::{Error, ErrorKind, or_fatal};
+use crate::files::{Error, ErrorKind, or_fatal, transaction};
 use crate::{Clauses, Outcome, Value, sequential};
 
 /// RECORDLOCKL and RECORDLOCKU.
@@ -40,9 +40,17 @@ pub fn release(file: Option<&Value>, id: Option<&[u8]>, clauses: Clauses) -> Out
     let result = match (file, id) {
         (None, _) => {
             locks::release_all();
+            if transaction::level() == 0 {
+                sequential::release(None);
+            }
             Ok(())
         }
-        (Some(file), None) if sequential::file_info(file, 0).is_some() => Ok(()),
+        (Some(file), None) if sequential::file_info(file, 0).is_some() => {
+            if transaction::level() == 0 {
+                sequential::release(Some(file));
+            }
+            Ok(())
+        }
         (Some(id), None)
             if id.is_assigned()
                 && !id.is_null()

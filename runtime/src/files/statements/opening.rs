@@ -13,6 +13,8 @@ use crate::{Clauses, Opt, Outcome, Value, fatal, sequential};
 /// The file types that STATUS() gives after OPEN.
 const HASHED_TYPE: i64 = 30;
 const DIRECTORY_TYPE: i64 = 19;
+/// What it gives if the name is empty.
+const EMPTY_NAME: i64 = -2;
 
 pub fn open(
     part: Option<&[u8]>,
@@ -25,7 +27,14 @@ pub fn open(
     let part = part.unwrap_or_default().trim_ascii();
     parsed.dictionary |= part.eq_ignore_ascii_case(b"DICT") || part == b"PDICT";
     let file = names::find(parsed).and_then(|file| file.ok_or_else(|| names::missing(name)));
-    assign(file, name, variable, setting, clauses)
+    noting_empty(name, assign(file, name, variable, setting, clauses))
+}
+
+fn noting_empty(name: &[u8], outcome: Outcome) -> Outcome {
+    if name.is_empty() && outcome == Outcome::Else && option(Opt::FileStatusCodes) {
+        set_status(EMPTY_NAME);
+    }
+    outcome
 }
 
 pub fn open_path(
@@ -34,7 +43,10 @@ pub fn open_path(
     setting: Option<&mut Value>,
     clauses: Clauses,
 ) -> Outcome {
-    assign(names::open_path(path), b"", variable, setting, clauses)
+    noting_empty(
+        path,
+        assign(names::open_path(path), b"", variable, setting, clauses),
+    )
 }
 
 fn assign(
@@ -47,6 +59,14 @@ fn assign(
     let file = match file {
         Ok(file) => file,
         Err(error) if error.kind == ErrorKind::Missing => {
+            note_failure(&error, setting);
+            return Outcome::Else;
+        }
+        Err(error)
+            if error.kind == ErrorKind::Denied
+                && option(Opt::OpenDeniedElse)
+                && !clauses.has(Outcome::Error) =>
+        {
             note_failure(&error, setting);
             return Outcome::Else;
         }
@@ -77,6 +97,14 @@ pub fn close(variable: Option<&mut Value>, clauses: Clauses) -> Outcome {
         return Outcome::Then;
     }
     let result = with_file(variable.as_deref(), Opened::release_own);
+    if let Err(error) = &result
+        && error.kind == ErrorKind::NotOpen
+        && option(Opt::ClosedFileStatus)
+        && !clauses.has(Outcome::Error)
+    {
+        note_failure(error, None);
+        return Outcome::Then;
+    }
     if result.is_ok() {
         set_status(0);
         match variable {
