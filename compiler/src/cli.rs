@@ -129,6 +129,9 @@ pub struct BuildFlags {
     /// Link this library
     #[arg(short = 'l', value_name = "NAME")]
     libraries: Vec<String>,
+    /// Load the runtime from a shared library, for a small executable that links quickly
+    #[arg(long)]
+    shared_runtime: bool,
 }
 
 fn known_option(word: &str) -> Result<String, &'static str> {
@@ -172,6 +175,7 @@ impl BuildFlags {
             emit: None,
             library_folders: self.library_folders,
             libraries: self.libraries,
+            shared_runtime: self.shared_runtime,
         }
     }
 }

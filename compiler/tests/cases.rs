@@ -152,6 +152,8 @@ fn run(case: &Case, level: &str) -> Result<(), Failed> {
         case.headers("expect").next(),
     );
     let mut arguments = vec!["build", "--dialect", dialect, level, "-o", "program"];
+    // Linking the large runtime of a development build would be most of the time.
+    arguments.extend(cfg!(debug_assertions).then_some("--shared-runtime"));
     arguments.extend(
         case.files
             .iter()

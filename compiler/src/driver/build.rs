@@ -43,6 +43,7 @@ pub struct Request {
     pub emit: Option<Emit>,
     pub library_folders: Vec<PathBuf>,
     pub libraries: Vec<String>,
+    pub shared_runtime: bool,
     /// Calls that are left to the catalog are expected.
     pub quiet: bool,
 }
@@ -309,6 +310,7 @@ fn link(
         library_folders: request.library_folders.clone(),
         libraries: linked.libraries,
         hosts_libraries: linked.resolution.hosts_libraries(),
+        shared_runtime: request.shared_runtime,
         debug: request.debug,
         main: None,
     };

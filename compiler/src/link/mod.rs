@@ -21,6 +21,7 @@ pub struct Inputs {
     pub libraries: Vec<String>,
     /// Routines or C functions are looked up by name while the program runs.
     pub hosts_libraries: bool,
+    pub shared_runtime: bool,
     pub debug: bool,
     /// A function of the runtime to use as `main`.
     pub main: Option<&'static str>,
@@ -184,9 +185,22 @@ fn add_runtime(command: &mut Command, whole: bool) -> Result<()> {
     Ok(())
 }
 
+fn add_shared_runtime(command: &mut Command) -> Result<()> {
+    let shared = runtime::shared()?;
+    command
+        .args(["-Xlinker", "-rpath", "-Xlinker"])
+        .arg(shared.with_file_name(""))
+        .arg(shared)
+        .arg("-lm");
+    Ok(())
+}
+
 pub fn executable(inputs: &Inputs, output: &Path) -> Result<()> {
     let mut command = link_command(inputs, output)?;
-    add_runtime(&mut command, inputs.hosts_libraries)?;
+    match inputs.shared_runtime {
+        true => add_shared_runtime(&mut command)?,
+        false => add_runtime(&mut command, inputs.hosts_libraries)?,
+    }
     command.args(
         inputs
             .main
@@ -198,7 +212,7 @@ pub fn executable(inputs: &Inputs, output: &Path) -> Result<()> {
 
 /// A library takes the runtime from its host, and brings the shared one to a host that has none.
 pub fn library(inputs: &Inputs, output: &Path) -> Result<()> {
-    let (mut command, shared) = (link_command(inputs, output)?, runtime::shared()?);
+    let mut command = link_command(inputs, output)?;
     command
         .args([
             "-shared",
@@ -208,11 +222,7 @@ pub fn library(inputs: &Inputs, output: &Path) -> Result<()> {
             "-Xlinker",
         ])
         .arg(output.file_name().unwrap_or_default());
-    command
-        .args(["-Xlinker", "-rpath", "-Xlinker"])
-        .arg(shared.with_file_name(""))
-        .arg(shared)
-        .arg("-lm");
+    add_shared_runtime(&mut command)?;
     run(command, "linking failed")
 }
 

@@ -118,3 +118,11 @@ fn a_long_routine_and_many_sources_are_split_and_still_agree() {
         );
     }
 }
+
+#[test]
+fn a_program_with_the_shared_runtime_is_small() {
+    let folder = Folder::with(&[("day.b", "PRINT OCONV(1, 'D')")]);
+    printed(folder.mvbc(&["build", "--shared-runtime", "day.b"]));
+    assert_eq!(printed(folder.run("day")), "01 JAN 1968\n");
+    assert!(folder.path("day").metadata().unwrap().len() < 50_000);
+}

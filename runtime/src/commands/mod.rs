@@ -1,4 +1,4 @@
-//! Commands: the table of verbs behind `mvbc exec` and EXECUTE, and the shell for the rest.
+//! Commands: the verbs behind `mvbc exec` and EXECUTE, and the shell for the rest.
 
 mod catalog;
 pub mod chaining;
@@ -14,142 +14,17 @@ mod shell;
 mod sources;
 pub mod statement;
 mod upkeep;
+mod verbs;
 
 pub use sentence::Sentence;
+pub use verbs::{Verb, find_verb};
 
 use crate::context::option;
-use crate::conversion::punctuation::Sign;
 use crate::fault::{self, shown};
 use crate::files::{Error, ErrorKind, Result, transaction};
 use crate::program::{common, routines};
 use crate::system::stop;
 use crate::{Opt, mark, terminal};
-
-pub struct Verb {
-    /// Spelt with `-`, which also stands for `.`.
-    pub names: &'static [&'static str],
-    /// What follows the name.
-    pub usage: &'static str,
-    /// Whether it may run inside a transaction.
-    pub in_transaction: bool,
-    /// Gives the return code, such as a count of records.
-    pub run: fn(&Sentence) -> Result<i64>,
-}
-
-impl Verb {
-    const fn new(
-        names: &'static [&'static str],
-        usage: &'static str,
-        run: fn(&Sentence) -> Result<i64>,
-    ) -> Self {
-        let in_transaction = true;
-        Self {
-            names,
-            usage,
-            in_transaction,
-            run,
-        }
-    }
-
-    /// Marks a verb whose work a rollback could not undo.
-    const fn lasting(self) -> Self {
-        let in_transaction = false;
-        Self {
-            in_transaction,
-            ..self
-        }
-    }
-}
-
-pub const VERBS: &[Verb] = &[
-    Verb::new(
-        &["CREATE-FILE"],
-        "[DICT|DATA] FILE[,SECTION] [TYPE=UD]",
-        files::create,
-    )
-    .lasting(),
-    Verb::new(&["CLEAR-FILE"], "[DICT|DATA] FILE", files::clear).lasting(),
-    Verb::new(&["DELETE-FILE"], "[DICT|DATA] FILE", files::delete).lasting(),
-    Verb::new(&["LIST-FILES", "LISTFILES", "LISTF"], "", files::list),
-    Verb::new(
-        &["CREATE-INDEX"],
-        "FILE NAME... [NO.NULLS] | FILE NAME BY[-AR] FIELD",
-        indexes::create,
-    )
-    .lasting(),
-    Verb::new(
-        &["BUILD-INDEX", "REBUILD-INDEX"],
-        "FILE [NAME...|ALL]",
-        indexes::rebuild,
-    )
-    .lasting(),
-    Verb::new(&["DELETE-INDEX"], "FILE NAME...|ALL", indexes::delete).lasting(),
-    Verb::new(&["LIST-INDEX"], "FILE", indexes::list),
-    Verb::new(&["SELECT", "SSELECT"], "FILE", lists::select),
-    Verb::new(&["FORM-LIST"], "FILE ID", lists::form),
-    Verb::new(&["SAVE-LIST"], "[NAME]", lists::save),
-    Verb::new(&["GET-LIST"], "[NAME [ACCOUNT]]", lists::get),
-    Verb::new(&["DELETE-LIST"], "[NAME [ACCOUNT]]", lists::delete),
-    Verb::new(&["SHARE"], "FILE ID", lists::share),
-    Verb::new(&["LIST-LISTS"], "", lists::list),
-    Verb::new(&["CLEARSELECT"], "", lists::clear),
-    Verb::new(
-        &["LIST-LOCKS", "LIST-READU", "SHOW-ITEM-LOCKS"],
-        "",
-        upkeep::list_locks,
-    ),
-    Verb::new(&["BASIC"], "FILE [ID...|*] [FLAGS]", catalog::basic),
-    Verb::new(
-        &["CATALOG"],
-        "FILE [ID...|*] [-L DIR] [-l NAME]",
-        catalog::catalog,
-    ),
-    Verb::new(&["DECATALOG"], "FILE [ID...|*]", catalog::decatalog),
-    Verb::new(
-        &["DELETE-CATALOG"],
-        "[FILE] NAME...",
-        catalog::delete_catalog,
-    ),
-    Verb::new(&["RUN"], "FILE ID [ARGUMENTS]", catalog::run),
-    Verb::new(&["BACKUP-ACCOUNT"], "FOLDER", upkeep::back_up),
-    Verb::new(&["CHECK-ACCOUNT"], "", upkeep::check),
-    Verb::new(&["SET-THOU"], "[SIGN]", |it| {
-        session::set_sign(it, Sign::Thousands)
-    }),
-    Verb::new(&["SET-DEC"], "[SIGN]", |it| {
-        session::set_sign(it, Sign::Point)
-    }),
-    Verb::new(&["SET-MONEY"], "[SIGN]", |it| {
-        session::set_sign(it, Sign::Currency)
-    }),
-    Verb::new(&["DATE-FORMAT"], "[ON|OFF|(I|(D]", session::date_format),
-    Verb::new(&["TERM"], "[WIDTH][,DEPTH] [TYPE]", session::terminal),
-    Verb::new(&["SLEEP"], "SECONDS|TIME", session::sleep),
-    Verb::new(&["DISPLAY"], "[TEXT]", session::display),
-    Verb::new(&["OFF", "QUIT", "LOGOUT"], "", session::off),
-    // The shell would take a comparison in one of these for a redirection, and overwrite a file.
-    Verb::new(
-        &["LIST", "SORT", "COUNT", "SUM", "STAT", "BSELECT", "ESEARCH"],
-        "",
-        lists::refuse_query,
-    ),
-];
-
-/// A name of one word must be in capitals, since `sort` and `select` belong to the shell.
-pub fn find_verb(word: &[u8]) -> Option<&'static Verb> {
-    let mut name = word.to_vec();
-    if word.iter().any(|byte| b"-.".contains(byte)) {
-        let spell = |&byte: &u8| {
-            if byte == b'.' {
-                b'-'
-            } else {
-                byte.to_ascii_uppercase()
-            }
-        };
-        name = word.iter().map(spell).collect();
-    }
-    (VERBS.iter()).find(|verb| verb.names.iter().any(|known| known.as_bytes() == name))
-}
 
 /// How a command ended.
 #[derive(Clone, Copy, Default)]
