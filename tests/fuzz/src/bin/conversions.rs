@@ -3,6 +3,8 @@
 
 #![no_main]
 
+use std::time::UNIX_EPOCH;
+
 use mvbc_interface::options::{DIALECTS, Options};
 use mvbc_runtime::text::pattern;
 use mvbc_runtime::{Value, context, conversion, fault, number};
@@ -11,6 +13,10 @@ use mvbc_runtime::{Value, context, conversion, fault, number};
 fn has_user_exit(code: &[u8]) -> bool {
     code.windows(2)
         .any(|pair| pair[0].eq_ignore_ascii_case(&b'U') && pair[1].is_ascii_hexdigit())
+}
+
+fn clock() -> u64 {
+    UNIX_EPOCH.elapsed().unwrap_or_default().as_secs()
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -31,7 +37,11 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         for convert in [conversion::output, conversion::input, conversion::format] {
             // The second use of a code takes its shortcut, which must agree with the first.
             let once = || fault::catch(|| convert(&value, &code).text().to_vec()).ok();
-            assert_eq!(once(), once());
+            let (start, first, second) = (clock(), once(), once());
+            // Some codes give the time of day.
+            if clock() == start {
+                assert_eq!(first, second);
+            }
         }
         let _ = fault::catch(|| pattern::matches(&value, &code));
         let _ = fault::catch(|| pattern::matched_part(text, &code.text(), 2));
