@@ -22,12 +22,21 @@ impl Case {
             .map(|(_, value)| value.as_str())
     }
 
+    fn sources(&self) -> impl Iterator<Item = &str> {
+        let names = self.files.iter().map(|(name, _)| name.as_str());
+        names.filter(|name| is_source(name))
+    }
+
     fn file(&self, name: &str) -> Option<&str> {
         self.files
             .iter()
             .find(|(file, _)| file == name)
             .map(|(_, text)| text.as_str())
     }
+}
+
+fn is_source(name: &str) -> bool {
+    name.ends_with(".b") || name.ends_with(".c")
 }
 
 fn parse(text: &str) -> Vec<Case> {
@@ -123,7 +132,6 @@ fn expect_status(what: &str, output: &Output, fails: bool) -> Result<(), Failed>
 fn run(case: &Case, level: &str) -> Result<(), Failed> {
     let (folder, mvbc) = (tempfile::tempdir()?, env!("CARGO_BIN_EXE_mvbc"));
     let folder = folder.path();
-    let is_source = |name: &str| name.ends_with(".b") || name.ends_with(".c");
     for (name, text) in case
         .files
         .iter()
@@ -147,30 +155,22 @@ fn run(case: &Case, level: &str) -> Result<(), Failed> {
             false,
         )?;
     }
-    let (dialect, expect) = (
-        case.headers("dialect").next().ok_or("no dialect")?,
-        case.headers("expect").next(),
-    );
-    let mut arguments = vec!["build", "--dialect", dialect, level, "-o", "program"];
-    // Linking the large runtime of a development build would be most of the time.
-    arguments.extend(cfg!(debug_assertions).then_some("--shared-runtime"));
-    arguments.extend(
-        case.files
-            .iter()
-            .map(|(name, _)| name.as_str())
-            .filter(|name| is_source(name)),
-    );
-    let built = call(folder, mvbc, &arguments, b"")?;
-    expect_status("the build", &built, expect == Some("compile-error"))?;
-
-    let mut messages = built.stderr;
-    if built.status.success() {
-        let ran = call(
-            folder,
-            "./program",
-            &[],
-            &to_bytes(case.file("stdin").unwrap_or_default()),
-        )?;
+    let expect = case.headers("expect").next();
+    let dialect = case.headers("dialect").next().ok_or("no dialect")?;
+    let mut messages = Vec::new();
+    let mut program = vec![mvbc, "shell", "--dialect", dialect];
+    if case.sources().next().is_some() {
+        let mut arguments = vec!["build", "--dialect", dialect, level, "-o", "program"];
+        // Linking the large runtime of a development build would be most of the time.
+        arguments.extend(cfg!(debug_assertions).then_some("--shared-runtime"));
+        arguments.extend(case.sources());
+        let built = call(folder, mvbc, &arguments, b"")?;
+        expect_status("the build", &built, expect == Some("compile-error"))?;
+        (messages, program) = (built.stderr, vec!["./program"]);
+    }
+    if expect != Some("compile-error") {
+        let input = to_bytes(case.file("stdin").unwrap_or_default());
+        let ran = call(folder, program[0], &program[1..], &input)?;
         expect_status("the program", &ran, expect == Some("run-error"))?;
         match case.file("stdout").map(to_bytes) {
             Some(wanted) if trimmed(&wanted) != trimmed(&ran.stdout) => {
@@ -217,8 +217,9 @@ fn main() -> std::io::Result<()> {
     let mut trials = Vec::new();
     for file in case_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/cases"))? {
         for case in parse(&fs::read_to_string(file)?) {
-            // A program that is rejected never reaches the optimiser.
-            let levels = if case.headers("expect").any(|it| it == "compile-error") {
+            // Neither a program that is rejected nor a script of commands reaches the optimiser.
+            let is_rejected = case.headers("expect").any(|it| it == "compile-error");
+            let levels = if is_rejected || case.sources().next().is_none() {
                 1
             } else {
                 2
