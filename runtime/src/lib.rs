@@ -36,6 +36,7 @@ pub mod terminal;
 pub mod commands;
 pub mod connected;
 pub mod dictionary;
+pub mod exchange;
 pub mod supplied;
 
 pub use mvbc_interface::Opt;

@@ -2,6 +2,7 @@
 
 mod evaluate;
 mod functions;
+pub mod item;
 mod parse;
 
 use std::collections::BTreeMap;

@@ -1,0 +1,3 @@
+//! Import and export of a file as CSV or JSON Lines.
+
+pub mod cell;
