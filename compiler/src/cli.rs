@@ -60,6 +60,8 @@ pub enum Command {
     },
     /// Run one command, such as CREATE-FILE ORDERS, in the account
     Exec {
+        #[command(flatten)]
+        session: SessionFlags,
         #[arg(
             required = true,
             trailing_var_arg = true,
@@ -67,6 +69,11 @@ pub enum Command {
             value_name = "COMMAND"
         )]
         words: Vec<OsString>,
+    },
+    /// Run commands in the account, from the keyboard or from standard input
+    Shell {
+        #[command(flatten)]
+        session: SessionFlags,
     },
     /// Print the flags with which a C compiler builds a program that calls BASIC
     Flags {
@@ -95,6 +102,13 @@ pub enum Command {
         #[arg(long)]
         programs: Option<PathBuf>,
     },
+}
+
+#[derive(Args)]
+pub struct SessionFlags {
+    /// Whose commands they are
+    #[arg(long, value_name = "NAME", default_value = DIALECTS[0], value_parser = PossibleValuesParser::new(DIALECTS), ignore_case = true)]
+    pub dialect: String,
 }
 
 #[derive(Args)]

@@ -68,7 +68,10 @@ fn execute(command: Command) -> Result<ExitCode> {
             // The process is about to end, which frees it sooner.
             ManuallyDrop::new(Analysis::of(&sources, &language.settings())?).report()?
         }
-        Command::Exec { words } => match link::runtime::become_shell(&words)? {},
+        Command::Exec { session, words } => {
+            match link::runtime::become_shell(&session.dialect, &words)? {}
+        }
+        Command::Shell { session } => match link::runtime::become_shell(&session.dialect, &[])? {},
         Command::Flags { cflags, libs } => {
             let (headers, runtime) = (link::runtime::headers()?, link::runtime::shared()?);
             let compiling = (!libs).then(|| format!("-I{}", headers.display()));

@@ -7,7 +7,7 @@ use std::slice;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use mvbc_interface::abi::RoutineKind;
-use mvbc_interface::options::{DIALECTS, Options};
+use mvbc_interface::options::Options;
 use mvbc_runtime::context::{self, Routine, Site};
 use mvbc_runtime::program::{self, common, routines, stack};
 use mvbc_runtime::{Value, commands, dynamic, fatal, fault, matrix, number};
@@ -55,17 +55,22 @@ unsafe extern "C" fn mvbc_main_named(
     })
 }
 
-/// The `main` of `mvbc exec`.
+// Neither its name nor its visibility is that of an export, so no other program links the line editor.
+std::arch::global_asm!(".hidden command_processor_main");
+
+/// The `main` of `mvbc shell` and `mvbc exec`. Its arguments are a dialect, and any command.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn mvbc_shell_main(count: c_int, words: *const *const c_char) -> c_int {
+unsafe extern "C" fn command_processor_main(count: c_int, words: *const *const c_char) -> c_int {
     // SAFETY: the linker makes this `main`.
-    let words = unsafe { command_line(count, words) };
-    let (line, options) = (
-        words[1..].join(&b' '),
-        Options::of_dialect(DIALECTS[0]).unwrap_or_default(),
-    );
+    let mut words = unsafe { command_line(count, words) };
+    let dialect = (words.len() > 1).then(|| words.remove(1));
+    let dialect = dialect.and_then(|name| Options::of_dialect(str::from_utf8(&name).ok()?));
+    let line = (words.len() > 1).then(|| words[1..].join(&b' '));
     program::main(words, || {
-        context::with_options(options, || commands::execute(&line))
+        context::with_options(dialect.unwrap_or_default(), || match line {
+            Some(line) => commands::execute(&line),
+            None => commands::processor::run_script(),
+        })
     })
 }
 

@@ -114,11 +114,11 @@ pub fn headers() -> Result<PathBuf> {
 }
 
 /// Replaces this process with the runtime's command processor, and so returns only a failure.
-/// It is a program like any other, linked on first use.
-pub fn become_shell(arguments: &[OsString]) -> Result<Infallible> {
+/// It is a program like any other, linked on first use. With no arguments it reads its commands.
+pub fn become_shell(dialect: &str, arguments: &[OsString]) -> Result<Infallible> {
     let shell = cached("mvbc-shell", |path| {
         let inputs = super::Inputs {
-            main: Some("mvbc_shell_main"),
+            main: Some("command_processor_main"),
             hosts_libraries: true,
             ..Default::default()
         };
@@ -126,6 +126,7 @@ pub fn become_shell(arguments: &[OsString]) -> Result<Infallible> {
     })?;
     let mut command = Command::new(shell);
     Err(command
+        .arg(dialect.to_ascii_lowercase())
         .args(arguments)
         .env("MVBC", env::current_exe()?)
         .exec())

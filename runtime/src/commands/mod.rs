@@ -7,6 +7,7 @@ mod environment;
 mod files;
 mod indexes;
 mod lists;
+pub mod processor;
 mod programs;
 mod sentence;
 mod session;

@@ -55,7 +55,8 @@ pub fn run(mut routine: &'static Routine) -> i32 {
     }
 }
 
-fn status_of(ending: Result<(), Exit>) -> i32 {
+/// The exit status of an ending. A fault is reported.
+pub fn status_of(ending: Result<(), Exit>) -> i32 {
     match ending {
         Ok(()) | Err(Exit::Enter(_)) => 0,
         Err(Exit::Stop(status)) => status,

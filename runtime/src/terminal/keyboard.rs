@@ -94,7 +94,7 @@ pub(super) fn skip_line_end() {
 }
 
 /// The next line of input that is not a terminal.
-pub(super) fn line<R>(make: impl Fn(&[u8]) -> R) -> Result<R, Silence> {
+pub fn line<R>(make: impl Fn(&[u8]) -> R) -> Result<R, Silence> {
     let make = |line: &[u8]| make(line.strip_suffix(b"\r").unwrap_or(line));
     // A filter's output is written in blocks, since it is flushed only when the input runs dry.
     if let Some(line) = READER.with(|reader| reader.ready_line().map(make)) {

@@ -1,21 +1,14 @@
 //! Compiled programs at a pseudo-terminal, in pipelines and beside other processes.
 
-use std::error::Error;
 use std::fs::{self, File};
-use std::io::{BufRead, BufReader, Read, Write};
-use std::os::fd::AsFd;
+use std::io::{BufRead, BufReader};
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Child, Command, ExitStatus, Stdio};
-use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
+use std::process::{Command, Stdio};
 
-use rustix::termios::{self, LocalModes};
 use tempfile::TempDir;
 
-type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
-
-/// Turns a program that never answers into a failure.
-const PATIENCE: Duration = Duration::from_secs(120);
+use crate::Result;
+use crate::session::Session;
 
 struct Program(TempDir);
 
@@ -50,73 +43,7 @@ impl Program {
     }
 
     fn at_terminal(&self) -> Result<Session> {
-        let (pty, device) = pty_process::blocking::open()?;
-        pty.resize(pty_process::Size::new(6, 40))?;
-        let child = pty_process::blocking::Command::new(self.0.path().join("program"))
-            .current_dir(&self.0)
-            .env("TERM", "no-such-terminal")
-            .spawn(device)?;
-        let keyboard = File::from(pty.as_fd().try_clone_to_owned()?);
-        let (sender, screen) = mpsc::channel();
-        std::thread::spawn(move || {
-            BufReader::new(pty)
-                .bytes()
-                .map_while(|it| it.ok())
-                .try_for_each(|it| sender.send(it))
-        });
-        Ok(Session {
-            child,
-            keyboard,
-            screen,
-        })
-    }
-}
-
-struct Session {
-    child: Child,
-    keyboard: File,
-    screen: Receiver<u8>,
-}
-
-impl Session {
-    /// Waits for some text, and gives what came before it.
-    fn expect(&self, wanted: &str) -> Result<String> {
-        let mut seen = Vec::new();
-        while !seen.ends_with(wanted.as_bytes()) {
-            let shown = |seen: &[u8]| {
-                format!(
-                    "wanted {wanted:?} after {:?}",
-                    String::from_utf8_lossy(seen)
-                )
-            };
-            seen.push(
-                self.screen
-                    .recv_timeout(PATIENCE)
-                    .map_err(|_| shown(&seen))?,
-            );
-        }
-        Ok(String::from_utf8_lossy(&seen[..seen.len() - wanted.len()]).into_owned())
-    }
-
-    fn answer(&mut self, prompt: &str, keys: &str) -> Result<String> {
-        let before = self.expect(prompt)?;
-        self.keyboard.write_all(keys.as_bytes())?;
-        Ok(before)
-    }
-
-    /// Waits for the program, and checks that it left the terminal as it found it.
-    fn finish(&mut self) -> Result<ExitStatus> {
-        let status = self.child.wait()?;
-        let modes = termios::tcgetattr(&self.keyboard)?.local_modes;
-        assert!(modes.contains(LocalModes::ECHO | LocalModes::ICANON));
-        Ok(status)
-    }
-}
-
-impl Drop for Session {
-    fn drop(&mut self) {
-        // It has usually ended already.
-        let _ = self.child.kill();
+        Session::start(&self.command(), 6, 40)
     }
 }
 
