@@ -41,7 +41,7 @@ impl Verb {
 }
 
 /// Every family of verbs.
-const FAMILIES: &[&[Verb]] = &[GENERAL];
+const FAMILIES: &[&[Verb]] = &[GENERAL, crate::exchange::VERBS];
 
 const GENERAL: &[Verb] = &[
     Verb::new(
