@@ -37,6 +37,7 @@ pub mod commands;
 pub mod connected;
 pub mod dictionary;
 pub mod exchange;
+pub mod query;
 pub mod supplied;
 
 pub use mvbc_interface::Opt;

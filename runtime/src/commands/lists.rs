@@ -20,32 +20,6 @@ fn activate(ids: Ids) -> i64 {
     count as i64
 }
 
-pub fn refuse_query(_: &Sentence) -> Result<i64> {
-    Err(Error::invalid("queries are not supported"))
-}
-
-/// The ids of a file in order, or those of the active list that are in it.
-pub fn select(sentence: &Sentence) -> Result<i64> {
-    let (name, []) = sentence.file()? else {
-        return refuse_query(sentence);
-    };
-    let file = files::open(&name)?;
-    let Some(mut active) = lists::take(0) else {
-        return Ok(activate(Ids::from_file(&file)?));
-    };
-    let mut ids = Ids::default();
-    for id in active.rest()?.iter() {
-        if file.read(id)?.is_some() {
-            ids.push(id);
-        }
-    }
-    Ok(activate(if sentence.verb == b"SSELECT" {
-        ids.sorted(false)
-    } else {
-        ids
-    }))
-}
-
 fn missing(what: &str, name: &[u8]) -> Error {
     Error::new(
         ErrorKind::Missing,

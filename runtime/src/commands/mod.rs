@@ -111,7 +111,7 @@ fn run(line: &[u8], manner: Manner) -> Result<Ending> {
 }
 
 /// A program that captures a command's output gets its complaints too.
-fn complain(error: &Error) {
+pub fn complain(error: &Error) {
     match terminal::screen::is_diverted() {
         true => say(error),
         false => fault::report(error),
@@ -119,6 +119,6 @@ fn complain(error: &Error) {
 }
 
 /// Shows a line of a verb's output.
-fn say(line: impl std::fmt::Display) {
+pub fn say(line: impl std::fmt::Display) {
     terminal::write(format!("{line}\n").as_bytes());
 }

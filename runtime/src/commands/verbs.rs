@@ -41,7 +41,7 @@ impl Verb {
 }
 
 /// Every family of verbs.
-const FAMILIES: &[&[Verb]] = &[GENERAL, crate::exchange::VERBS];
+const FAMILIES: &[&[Verb]] = &[GENERAL, crate::exchange::VERBS, crate::query::VERBS];
 
 const GENERAL: &[Verb] = &[
     Verb::new(
@@ -67,7 +67,6 @@ const GENERAL: &[Verb] = &[
     .lasting(),
     Verb::new(&["DELETE-INDEX"], "FILE NAME...|ALL", indexes::delete).lasting(),
     Verb::new(&["LIST-INDEX"], "FILE", indexes::list),
-    Verb::new(&["SELECT", "SSELECT"], "FILE", lists::select),
     Verb::new(&["FORM-LIST"], "FILE ID", lists::form),
     Verb::new(&["SAVE-LIST"], "[NAME]", lists::save),
     Verb::new(&["GET-LIST"], "[NAME [ACCOUNT]]", lists::get),
@@ -109,12 +108,6 @@ const GENERAL: &[Verb] = &[
     Verb::new(&["SLEEP"], "SECONDS|TIME", session::sleep),
     Verb::new(&["DISPLAY"], "[TEXT]", session::display),
     Verb::new(&["OFF", "QUIT", "LOGOUT"], "", session::off),
-    // The shell would take a comparison in one of these for a redirection, and overwrite a file.
-    Verb::new(
-        &["LIST", "SORT", "COUNT", "SUM", "STAT", "BSELECT", "ESEARCH"],
-        "",
-        lists::refuse_query,
-    ),
 ];
 
 pub fn all() -> impl Iterator<Item = &'static Verb> {

@@ -254,7 +254,7 @@ fn apply_chain(codes: &[Code], value: &Value, direction: Direction) -> Value {
 }
 
 /// The first code of a chain, and the rest. An A or F code may hold a chain in parentheses.
-fn split_chain(text: &[u8]) -> (&[u8], Option<&[u8]>) {
+pub fn split_chain(text: &[u8]) -> (&[u8], Option<&[u8]>) {
     let nests = matches!(text, [b'A' | b'F', ..]);
     let mut reader = Reader(text);
     loop {

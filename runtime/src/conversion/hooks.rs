@@ -70,6 +70,10 @@ pub fn set_name_reader(reader: Option<NameReader>) -> Option<NameReader> {
     NAME_READER.with(|known| std::mem::replace(known, reader))
 }
 
+pub fn query() -> Query {
+    QUERY.get()
+}
+
 /// Says where a query has got to, and gives back what was said before.
 pub fn set_query(query: Query) -> Query {
     QUERY.with(|known| std::mem::replace(known, query))

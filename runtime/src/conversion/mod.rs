@@ -157,3 +157,13 @@ pub fn each(array: &Value, code: &Value, convert: impl Fn(&Value, &Value) -> Val
 pub fn is_known(code: &Value) -> bool {
     CODES.get(code, Code::parse).is_known()
 }
+
+/// The codes of a chain, in order.
+pub fn chain(codes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let mut rest = Some(codes);
+    std::iter::from_fn(move || {
+        let first;
+        (first, rest) = code::split_chain(rest?);
+        Some(first)
+    })
+}

@@ -127,6 +127,10 @@ const TABLE: &[(&str, usize, usize, Function)] = &[
     ("@NULL", 0, 0, |_| Value::NULL),
 ];
 
+pub fn exists(name: &str) -> bool {
+    (TABLE.iter()).any(|row| row.0.split(' ').any(|it| it == name))
+}
+
 pub fn find(name: &str, count: usize) -> Result<Function, String> {
     match TABLE
         .iter()

@@ -219,7 +219,7 @@ fn justification(letter: u8) -> Option<Justification> {
 }
 
 /// What a mask such as `10L`, `8'0'R2` or `R#10` says of its column.
-fn layout(mask: &[u8]) -> Option<(Justification, usize)> {
+pub fn layout(mask: &[u8]) -> Option<(Justification, usize)> {
     let digits = |text: &[u8]| text.iter().take_while(|it| it.is_ascii_digit()).count();
     let (number, rest) = mask.split_at(digits(mask));
     let (side, mut picture) = match rest {

@@ -1,9 +1,13 @@
 //! The values of dictionary items for the record in @ID and @RECORD: ITYPE, CALCULATE and ACCESS.
 
+mod check;
+pub mod codes;
 mod evaluate;
 mod functions;
 pub mod item;
 mod parse;
+
+pub use check::check;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -15,7 +19,7 @@ use crate::files::statements::Opened;
 use crate::files::{File, or_fatal};
 use crate::global::Global;
 use crate::program::common;
-use crate::{Value, connected, dynamic, fatal};
+use crate::{Value, dynamic, fatal};
 use parse::Expression;
 
 /// How deeply items may name other items.
@@ -27,7 +31,15 @@ static DICTIONARIES: Global<Vec<Option<File>>> = Global::new(Vec::new());
 static PARSED: Global<BTreeMap<Vec<u8>, Rc<[Expression]>>> = Global::new(BTreeMap::new());
 
 fn variable(name: &str) -> Value {
-    common::system(name, |value| value.clone())
+    let query = hooks::query();
+    match name {
+        "@NI" if query.record > 0 => query.record.into(),
+        "@ND" if query.record > 0 => query.details.into(),
+        "@NB" if query.record > 0 => query.break_level.into(),
+        "@NV" if query.record > 0 => query.value.into(),
+        "@NS" if query.record > 0 => query.subvalue.into(),
+        _ => common::system(name, |value| value.clone()),
+    }
 }
 
 fn assign(name: &str, new: Value) -> Value {
@@ -112,8 +124,8 @@ fn named(name: &[u8]) -> Value {
     value_of(&read_item(dictionary.as_ref(), name), dictionary)
 }
 
-/// The value of an item, before its conversion. An item of one field is a bare expression.
-pub fn value_of(item: &Value, dictionary: Option<File>) -> Value {
+/// Runs `work` with this as the dictionary in which names are found.
+pub fn within<R>(dictionary: Option<File>, work: impl FnOnce() -> R) -> R {
     struct Leave(Option<hooks::NameReader>);
     impl Drop for Leave {
         fn drop(&mut self) {
@@ -126,17 +138,26 @@ pub fn value_of(item: &Value, dictionary: Option<File>) -> Value {
     }
     DICTIONARIES.with(|all| all.push(dictionary));
     let _leave = Leave(hooks::set_name_reader(Some(|name| Some(named(name)))));
+    work()
+}
+
+/// The value of an item, before its conversion. An item of one field is a bare expression.
+pub fn value_of(item: &Value, dictionary: Option<File>) -> Value {
+    within(dictionary, || worked_out(item))
+}
+
+fn worked_out(item: &Value) -> Value {
     let (kind, definition) = (field(item, 1), field(item, 2));
     match kind.text().first().map(u8::to_ascii_uppercase) {
         Some(_) if *kind.text() == *item.text() => computed(&item.text()),
         Some(b'I' | b'V') => computed(&definition.text()),
         Some(b'D') => stored(&definition),
-        Some(b'A' | b'S') => match field(item, 8) {
+        Some(b'A' | b'S' | b'X') => match field(item, 8) {
             correlative if correlative.is_empty() => stored(&definition),
             correlative => {
                 let previous = stored(&definition);
                 assign("@LPV", previous.clone());
-                connected::output(&previous, &correlative)
+                codes::apply(&previous, &correlative.text())
             }
         },
         _ => fatal!("\"{}\" is not a dictionary item", shown(&item.text())),
@@ -146,6 +167,8 @@ pub fn value_of(item: &Value, dictionary: Option<File>) -> Value {
 fn stored(position: &Value) -> Value {
     match position.numeral().filter(|_| !position.is_empty()) {
         Some(number) if number.is_zero() => variable("@ID"),
+        Some(number) if number.to_i64() == 9998 => hooks::query().record.into(),
+        Some(number) if number.to_i64() == 9999 => variable("@RECORD").text().len().into(),
         Some(number) => field(&variable("@RECORD"), number.to_i64()),
         None => fatal!("\"{}\" is not a field number", shown(&position.text())),
     }

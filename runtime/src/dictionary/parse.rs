@@ -2,6 +2,7 @@
 
 use super::functions::{self, Function};
 use crate::fault::shown;
+use crate::program::routines;
 use crate::{Value, number};
 
 pub enum Expression {
@@ -223,12 +224,17 @@ impl<'a> Parser<'a> {
         match self.word() {
             [] => Err(self.expected("a value")),
             word if number::parse(word).is_some() => Ok(Expression::Literal(word.into())),
-            word if self.eat("(") => self.call(&shown(word).to_ascii_uppercase()),
+            word if self.eat("(") => self.call(word),
             word => Ok(Expression::Name(word.into())),
         }
     }
 
-    fn call(&mut self, name: &str) -> Parsed {
+    fn call(&mut self, word: &[u8]) -> Parsed {
+        let name = &*shown(word).to_ascii_uppercase();
+        if !functions::exists(name) && routines::find_global(word).is_some() {
+            let arguments = self.list(0, ")", vec![Expression::Literal(word.into())])?;
+            return apply("SUBR", arguments);
+        }
         let translates = matches!(name, "TRANS" | "XLATE");
         let prefix: &[u8] = match translates && self.eat("DICT") {
             true => b"DICT ",

@@ -86,6 +86,19 @@ impl Definition {
         [&[class][..], &rank.to_be_bytes(), key].concat()
     }
 
+    /// Below every word of a right-justified index, and above every number.
+    pub const FIRST_WORD: [u8; 1] = [WORD];
+
+    /// Stored keys on either side of every spelling of a number, in a right-justified index.
+    pub fn around_number(&self, numeral: &[u8]) -> (Vec<u8>, Vec<u8>) {
+        let key = self.stored_key(numeral);
+        let rank = key.get(1..PREFIX).and_then(|it| it.try_into().ok());
+        let rank = rank.map_or(0, u64::from_be_bytes);
+        // The two zeros have neighbouring ranks.
+        let bound = |rank: u64| [&[NUMBER][..], &rank.to_be_bytes()].concat();
+        (bound(rank.saturating_sub(1)), bound(rank.saturating_add(2)))
+    }
+
     /// The key that an entry stands for.
     pub fn key<'a>(&self, entry: &'a Entry) -> &'a [u8] {
         let start = if self.is_right_justified() { PREFIX } else { 0 };

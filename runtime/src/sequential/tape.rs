@@ -147,6 +147,11 @@ pub fn write(record: &[u8], code: i64) -> bool {
 }
 
 /// WEOF.
+/// Whether the last read stopped at a file mark or at the end of the tape.
+pub fn has_ended() -> bool {
+    system::last_error() == Failure::End as i64
+}
+
 pub fn write_mark(code: i64) -> bool {
     with_drive(code, |stream| put(stream, FILE_MARK, b""))
 }

@@ -26,6 +26,10 @@ pub fn set_last_error(code: i64) {
     LAST_ERROR.set(code);
 }
 
+pub fn last_error() -> i64 {
+    LAST_ERROR.get()
+}
+
 fn inherited_count(name: &str) -> usize {
     let count = std::env::var(name)
         .ok()

@@ -29,7 +29,7 @@ pub fn is_terminal() -> bool {
 
 /// Makes the terminal pass on each key at once, without echo. It stays so between keys, or those
 /// typed quickly would be echoed.
-pub(super) fn key_mode() {
+pub fn key_mode() {
     if !is_terminal() || LINE_MODE.get().is_some() {
         return;
     }

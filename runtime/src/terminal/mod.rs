@@ -16,7 +16,7 @@ pub mod modes;
 pub mod page;
 pub mod printer;
 pub mod screen;
-mod title;
+pub mod title;
 pub mod window;
 
 use crate::context::option;

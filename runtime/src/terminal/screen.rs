@@ -142,7 +142,7 @@ pub(super) fn column() -> usize {
 }
 
 /// Whether a person sees what is written.
-pub(super) fn is_watched() -> bool {
+pub fn is_watched() -> bool {
     start();
     SCREEN.with(|screen| screen.limit == 0 && !screen.hushed)
 }
