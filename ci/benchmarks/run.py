@@ -7,6 +7,7 @@ import tempfile
 import compile_time
 import growth
 import libraries
+import queries
 import speed
 
 SUITES = {
@@ -15,6 +16,7 @@ SUITES = {
     "memory": growth.memory_figures,
     "compile": compile_time.figures,
     "libraries": libraries.figures,
+    "queries": queries.figures,
 }
 
 
