@@ -37,6 +37,7 @@ pub mod commands;
 pub mod connected;
 pub mod dictionary;
 pub mod exchange;
+mod procs;
 pub mod query;
 pub mod supplied;
 

@@ -1,6 +1,6 @@
 //! CHAIN and ENTER: a command takes the place of the program, however long the chain grows.
 
-use super::{Manner, Sentence, find_verb, programs, run_all};
+use super::{Manner, Sentence, find_verb, programs, run_all, stored};
 use crate::context::option;
 use crate::fault::{self, Exit};
 use crate::global::Global;
@@ -63,7 +63,10 @@ pub fn enter(line: &[u8]) -> ! {
     if let Some(routine) = routines::find_global(&sentence.verb) {
         command::replace(line, programs::words_of(&sentence, 0));
         fault::raise(Exit::Enter(routine))
-    } else if option(Opt::VerbsOnly) && find_verb(&sentence.verb).is_none() {
+    } else if option(Opt::VerbsOnly)
+        && find_verb(&sentence.verb).is_none()
+        && !stored::exists(&sentence.verb)
+    {
         program::enter(line)
     }
     chain(line)

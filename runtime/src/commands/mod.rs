@@ -6,7 +6,7 @@ pub mod data;
 mod environment;
 mod files;
 mod indexes;
-mod lists;
+mod list_verbs;
 pub mod processor;
 mod programs;
 mod sentence;
@@ -14,6 +14,7 @@ mod session;
 mod shell;
 mod sources;
 pub mod statement;
+mod stored;
 mod upkeep;
 mod verbs;
 
@@ -51,6 +52,11 @@ pub fn execute(line: &[u8]) -> i32 {
     run_all(line, Manner::default()).status
 }
 
+/// Runs a command for a proc or a paragraph.
+pub(crate) fn perform(line: &[u8]) -> Ending {
+    run_all(line, Manner::default())
+}
+
 fn run_all(lines: &[u8], manner: Manner) -> Ending {
     stop::forget_ending();
     let mut ending = Ending::default();
@@ -81,6 +87,15 @@ fn run(line: &[u8], manner: Manner) -> Result<Ending> {
     if let Some(ending) = shell::run_if_asked(line) {
         return ending;
     }
+    let name = Sentence::parse(line).verb;
+    match stored::in_account(&name)? {
+        Some(item) => stored::run(&item, &name, line, manner),
+        None => run_built_in(line, manner),
+    }
+}
+
+/// Runs a command that the account's VOC does not define.
+fn run_built_in(line: &[u8], manner: Manner) -> Result<Ending> {
     let sentence = Sentence {
         manner,
         ..Sentence::parse(line)
@@ -93,6 +108,9 @@ fn run(line: &[u8], manner: Manner) -> Result<Ending> {
                 &sentence,
                 programs::words_of(&sentence, 0),
             ));
+        }
+        if let Some(item) = stored::in_folders(&sentence.verb) {
+            return stored::run(&item, &sentence.verb, line, manner);
         }
         return match option(Opt::VerbsOnly) {
             true => Err(Error::new(
@@ -116,6 +134,13 @@ pub fn complain(error: &Error) {
         true => say(error),
         false => fault::report(error),
     }
+}
+
+/// Gets an answer from DATA or from the user.
+pub(crate) fn question(prompt: impl AsRef<[u8]>) -> Result<Vec<u8>> {
+    let answer = terminal::input::answer(prompt.as_ref());
+    let ended = || Error::invalid("an answer is needed, but standard input has ended");
+    Ok(answer.ok_or_else(ended)?.text().to_vec())
 }
 
 /// Shows a line of a verb's output.

@@ -1,15 +1,17 @@
 //! Commands for the operating system's shell.
 
 use std::ffi::OsStr;
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, Read, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, ExitStatus, Stdio};
 
 use super::Ending;
 use super::data::{self, memory_file};
-use crate::files::lists::{self, passing};
+use crate::files::lists::{self, Ids, passing};
 use crate::files::{Error, Result};
+use crate::system::procs;
 use crate::{mark, system, terminal};
 
 /// Runs a line that names the shell: `!LINE`, `SH -c LINE`, or an item mark and a shell's initial.
@@ -58,16 +60,18 @@ pub fn run(shell: &str, line: &[u8]) -> Result<Ending> {
     Ok(Ending { status, code })
 }
 
-/// The child gets `ids` as its list 0, and any DATA as its input.
+/// The child gets `ids` as its list 0, and any DATA as its input. It may leave another list.
 fn spawn(shell: &str, line: &[u8], ids: Option<&[u8]>) -> io::Result<ExitStatus> {
     let mut command = Command::new(shell);
     command.arg("-c").arg(OsStr::from_bytes(line));
     command.env("MVBC_LEVEL", (system::command::level() + 1).to_string());
-    let list = ids.map(memory_file).transpose()?;
-    match &list {
-        Some(list) => command.env(passing::VARIABLE, data::path(list)),
-        None => command.env_remove(passing::VARIABLE),
-    };
+    let list = memory_file(ids.unwrap_or_default())?;
+    command.env(passing::VARIABLE, data::path(&list));
+    let buffer = (procs::input().map(|it| memory_file(&it.text()))).transpose()?;
+    if let Some(buffer) = &buffer {
+        command.env(procs::INPUT_VARIABLE, data::path(buffer));
+        command.env("MVBC_PROC_LEVEL", procs::level().to_string());
+    }
     data::offer(&mut command);
     if terminal::data::is_waiting() {
         let mut lines = terminal::data::take_all().join(&b'\n');
@@ -84,12 +88,19 @@ fn spawn(shell: &str, line: &[u8], ids: Option<&[u8]>) -> io::Result<ExitStatus>
         io::copy(&mut output, &mut Screen)?;
     }
     let status = child.wait()?;
-    if let Some(list) = list
-        && list.metadata()?.len() == 0
-    {
-        lists::take(0);
+    let left = content(list)?;
+    if left != ids.unwrap_or_default() {
+        lists::activate(0, Ids::from_fields(&left).into());
+    }
+    if let Some(buffer) = buffer {
+        procs::write(&content(buffer)?);
     }
     Ok(status)
+}
+
+fn content(mut file: File) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.read_to_end(&mut bytes).map(|_| bytes)
 }
 
 struct Screen;

@@ -1,6 +1,6 @@
 //! The table of verbs.
 
-use super::{Sentence, catalog, files, indexes, lists, session, upkeep};
+use super::{Sentence, catalog, files, indexes, session, upkeep};
 use crate::conversion::punctuation::Sign;
 use crate::files::Result;
 
@@ -41,7 +41,13 @@ impl Verb {
 }
 
 /// Every family of verbs.
-const FAMILIES: &[&[Verb]] = &[GENERAL, crate::exchange::VERBS, crate::query::VERBS];
+const FAMILIES: &[&[Verb]] = &[
+    GENERAL,
+    crate::exchange::VERBS,
+    crate::query::VERBS,
+    super::list_verbs::VERBS,
+    super::stored::VERBS,
+];
 
 const GENERAL: &[Verb] = &[
     Verb::new(
@@ -67,13 +73,6 @@ const GENERAL: &[Verb] = &[
     .lasting(),
     Verb::new(&["DELETE-INDEX"], "FILE NAME...|ALL", indexes::delete).lasting(),
     Verb::new(&["LIST-INDEX"], "FILE", indexes::list),
-    Verb::new(&["FORM-LIST"], "FILE ID", lists::form),
-    Verb::new(&["SAVE-LIST"], "[NAME]", lists::save),
-    Verb::new(&["GET-LIST"], "[NAME [ACCOUNT]]", lists::get),
-    Verb::new(&["DELETE-LIST"], "[NAME [ACCOUNT]]", lists::delete),
-    Verb::new(&["SHARE"], "FILE ID", lists::share),
-    Verb::new(&["LIST-LISTS"], "", lists::list),
-    Verb::new(&["CLEARSELECT"], "", lists::clear),
     Verb::new(
         &["LIST-LOCKS", "LIST-READU", "SHOW-ITEM-LOCKS"],
         "",

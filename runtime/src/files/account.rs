@@ -77,6 +77,7 @@ fn end_session() {
     transaction::roll_back_all();
     locks::release_all();
     locks::execution::release(None);
+    lists::passing::give_back();
     lists::clear_all();
     file::forget_all();
     SESSION.with(Option::take);

@@ -29,7 +29,7 @@ pub struct Entry {
 pub type Evaluator = Box<dyn Fn(&[u8], &[u8]) -> Result<Vec<u8>>>;
 
 /// Field `number` of a record, counting from 1.
-pub(super) fn field(record: &[u8], number: usize) -> &[u8] {
+pub(crate) fn field(record: &[u8], number: usize) -> &[u8] {
     scan::field(record, mark::FIELD, number - 1).map_or(&[], |range| &record[range])
 }
 

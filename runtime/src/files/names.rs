@@ -219,7 +219,7 @@ fn follow_pointer(account: &Account, name: Name, depth: usize) -> Result<Option<
     }
 }
 
-fn at_path(whole: &Path) -> Result<Option<File>> {
+pub fn at_path(whole: &Path) -> Result<Option<File>> {
     if let Some(found) = folder(whole)? {
         return Ok(Some(found));
     }

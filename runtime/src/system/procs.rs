@@ -1,8 +1,12 @@
 //! What a program shares with the proc that runs it.
 
 use crate::context::option;
+use crate::files::lists::passing;
 use crate::global::Global;
 use crate::{Opt, Value, warn};
+
+/// Names the file that holds the input buffer of a proc in another process.
+pub const INPUT_VARIABLE: &str = "MVBC_PROC_INPUT";
 
 static LEVEL: Global<Option<usize>> = Global::new(None);
 static INPUT: Global<Option<Value>> = Global::new(None);
@@ -22,9 +26,15 @@ pub fn replace_input(buffer: Option<Value>) -> Option<Value> {
     INPUT.with(|input| std::mem::replace(input, buffer))
 }
 
+/// The buffer of a proc in this process.
+pub fn input() -> Option<Value> {
+    INPUT.with(|input| input.clone())
+}
+
 /// PROCREAD.
 pub fn read(target: &mut Value) -> bool {
-    let buffer = INPUT.with(|input| input.clone());
+    let inherited = || Some(std::fs::read(passing::file(INPUT_VARIABLE)?).ok()?.into());
+    let buffer = input().or_else(inherited);
     let found = buffer.is_some();
     if found || !option(Opt::ReadRetain) {
         *target = buffer.unwrap_or_default();
@@ -36,6 +46,7 @@ pub fn read(target: &mut Value) -> bool {
 pub fn write(text: &[u8]) {
     if INPUT
         .with(|input| input.as_mut().map(|it| *it = text.into()))
+        .or_else(|| std::fs::write(passing::file(INPUT_VARIABLE)?, text).ok())
         .is_none()
     {
         warn!("PROCWRITE does nothing, because no proc is running this program");

@@ -10,6 +10,42 @@ use crate::{Value, conversion, dynamic, files, text};
 /// The answers so far, by the text of their prompts.
 static ANSWERS: Global<BTreeMap<Vec<u8>, Vec<u8>>> = Global::new(BTreeMap::new());
 
+/// The words of each running paragraph's command, the outermost first.
+static ARGUMENTS: Global<Vec<Vec<Vec<u8>>>> = Global::new(Vec::new());
+
+/// Gives prompts the words of a command until it is dropped. Answers last as long as the outermost.
+pub struct Arguments(());
+
+impl Arguments {
+    pub fn offer(words: Vec<Vec<u8>>) -> Self {
+        ARGUMENTS.with(|all| all.push(words));
+        Self(())
+    }
+}
+
+impl Drop for Arguments {
+    fn drop(&mut self) {
+        if ARGUMENTS.with(|all| all.pop().is_some() && all.is_empty()) {
+            clear();
+        }
+    }
+}
+
+/// A word of the innermost command, or of the outermost. The verb is word 1.
+fn argument(position: i64, is_outermost: bool) -> Vec<u8> {
+    let at = position.saturating_sub(1);
+    let offered = ARGUMENTS.with(|all| {
+        let words = if is_outermost {
+            all.first()
+        } else {
+            all.last()
+        }?;
+        let word = usize::try_from(at).ok().and_then(|at| words.get(at));
+        Some(word.cloned().unwrap_or_default())
+    });
+    offered.unwrap_or_else(|| command::word(&at.into()).text().to_vec())
+}
+
 /// CLEARPROMPTS.
 pub fn clear() {
     ANSWERS.with(BTreeMap::clear);
@@ -126,10 +162,8 @@ impl<'a> Prompt<'a> {
                 let Some(position) = integer(digits) else {
                     return false;
                 };
-                let word = command::word(&position.saturating_sub(1).into())
-                    .text()
-                    .to_vec();
-                self.given = Some(word).filter(|word| *letter != b'I' || !word.is_empty());
+                let word = argument(position, *letter == b'S');
+                self.given = Some(word).filter(|word| *letter == b'C' || !word.is_empty());
             }
             _ => return false,
         }
@@ -137,11 +171,15 @@ impl<'a> Prompt<'a> {
     }
 
     fn allows(&self, answer: &Value) -> bool {
-        match self.check {
-            Some([b'(', code @ .., b')']) => !conversion::input(answer, &code.into()).is_empty(),
-            Some(pattern) => text::pattern::matches(answer, &pattern.into()),
-            None => true,
-        }
+        let Some(check) = self.check.map(<[u8]>::trim_ascii) else {
+            return true;
+        };
+        let negations = check.iter().take_while(|&&byte| byte == b'~').count();
+        let fits = match &check[negations..] {
+            [b'(', code @ .., b')'] => !conversion::input(answer, &code.into()).is_empty(),
+            pattern => text::pattern::matches(answer, &pattern.into()),
+        };
+        fits == (negations == 0)
     }
 
     fn ask_once(&self) -> Vec<u8> {
