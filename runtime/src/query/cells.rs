@@ -78,24 +78,43 @@ pub fn lines(field: &Field, text: &[u8], width: usize) -> Vec<Lines> {
     scan::fields(text, mark::VALUE).map(of_value).collect()
 }
 
-/// Puts cells side by side. The values that have the same number start on the same line.
-pub fn beside(cells: &[Vec<Lines>], widths: &[usize], gap: usize) -> Lines {
-    let mut lines = Vec::new();
+/// The lines of each cell. In those with many values, values of one number start on one line.
+fn aligned(cells: &[Vec<Lines>]) -> Vec<Vec<&[u8]>> {
+    let mut columns: Vec<Vec<&[u8]>> = vec![Vec::new(); cells.len()];
+    let mut start = 0;
     for value in 0..cells.iter().map(Vec::len).max().unwrap_or(0) {
-        let heights = cells.iter().filter_map(|cell| Some(cell.get(value)?.len()));
-        for at in 0..heights.max().unwrap_or(0) {
-            let (mut line, mut start) = (Vec::new(), 0);
-            for (cell, width) in cells.iter().zip(widths) {
-                if let Some(text) = cell.get(value).and_then(|it| it.get(at)) {
-                    let least = if line.is_empty() { 0 } else { gap };
-                    let spaces = usize::saturating_sub(start, length(&line)).max(least);
-                    line.extend(std::iter::repeat_n(b' ', spaces));
-                    line.extend(text.trim_ascii_end());
-                }
-                start += width + gap;
+        let mut next = start;
+        for (cell, column) in cells.iter().zip(&mut columns) {
+            let Some(lines) = cell.get(value) else {
+                continue;
+            };
+            column.resize(start, b"");
+            column.extend(lines.iter().map(|line| line.trim_ascii_end()));
+            if cell.len() > 1 {
+                next = next.max(column.len());
             }
-            lines.push(line);
         }
+        start = next;
     }
-    lines
+    columns
+}
+
+/// Puts cells side by side.
+pub fn beside(cells: &[Vec<Lines>], widths: &[usize], gap: usize) -> Lines {
+    let columns = aligned(cells);
+    let line = |at: usize| {
+        let (mut line, mut start) = (Vec::new(), 0);
+        for (column, width) in columns.iter().zip(widths) {
+            if let Some(text) = column.get(at).filter(|text| !text.is_empty()) {
+                let least = if line.is_empty() { 0 } else { gap };
+                let spaces = usize::saturating_sub(start, length(&line)).max(least);
+                line.extend(std::iter::repeat_n(b' ', spaces));
+                line.extend(*text);
+            }
+            start += width + gap;
+        }
+        line
+    };
+    let height = columns.iter().map(Vec::len).max().unwrap_or(0);
+    (0..height).map(line).collect()
 }

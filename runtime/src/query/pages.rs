@@ -17,6 +17,8 @@ pub struct Pages<'a> {
     number: i64,
     /// The lines on this page, if it has begun.
     used: Option<usize>,
+    /// Lines that are to stay together on a page.
+    held: Option<Vec<Vec<u8>>>,
     pub column_headings: Vec<Vec<u8>>,
     /// What the options B and I of a heading or footing show.
     pub break_value: Vec<u8>,
@@ -50,6 +52,7 @@ impl<'a> Pages<'a> {
             follows_blank: false,
             number: 0,
             used: None,
+            held: None,
             column_headings: Vec::new(),
             break_value: Vec::new(),
             id: Vec::new(),
@@ -181,7 +184,29 @@ impl<'a> Pages<'a> {
         }
     }
 
+    /// Keeps the lines from here to `release` on one page, if they fit on one.
+    pub fn hold(&mut self) {
+        if self.depth.is_some() {
+            self.held.get_or_insert_default();
+        }
+    }
+
+    pub fn release(&mut self) {
+        let lines = self.held.take().unwrap_or_default();
+        let last = lines.iter().rposition(|line| !line.is_empty());
+        self.reserve(last.map_or(0, |last| last + 1));
+        for line in lines {
+            match line.is_empty() {
+                true => self.skip(),
+                false => self.line(&line),
+            }
+        }
+    }
+
     pub fn line(&mut self, line: &[u8]) {
+        if let Some(held) = &mut self.held {
+            return held.push(line.into());
+        }
         self.reserve(1);
         if self.used.is_none() && !self.has_quit {
             self.begin_page();
@@ -193,7 +218,9 @@ impl<'a> Pages<'a> {
 
     /// An empty line, unless it would start a page or follow another.
     pub fn skip(&mut self) {
-        if self.used.is_some() && !self.follows_blank && self.room() != Some(0) {
+        if let Some(held) = &mut self.held {
+            held.push(Vec::new());
+        } else if self.used.is_some() && !self.follows_blank && self.room() != Some(0) {
             self.put(b"");
         }
     }

@@ -178,7 +178,32 @@ impl<'a> Report<'a> {
             Some(text) => cells::lines(&self.columns[at].field, &text.text(), self.widths[at]),
             None => Vec::new(),
         };
-        self.across(level, self.visible().map(cell).collect())
+        let cells = |wanted: &dyn Fn(usize) -> bool| {
+            let each = self
+                .visible()
+                .map(|at| if wanted(at) { cell(at) } else { Vec::new() });
+            self.across(level, each.collect())
+        };
+        // A label that would push the figures out of their columns has a line of its own.
+        match label.filter(|&at| self.overruns(at, texts)) {
+            Some(label) => [cells(&|at| at == label), cells(&|at| at != label)].concat(),
+            None => cells(&|_| true),
+        }
+    }
+
+    fn overruns(&self, label: usize, texts: &[Option<Value>]) -> bool {
+        let gap = self.query.layout.gap.unwrap_or(1);
+        let length = texts[label]
+            .as_ref()
+            .map_or(0, |it| cells::length(&it.text()));
+        let mut room = 0;
+        for at in self.visible().skip_while(|&at| at != label) {
+            if at != label && texts[at].is_some() {
+                return length + gap > room;
+            }
+            room += self.widths[at] + gap;
+        }
+        false
     }
 
     fn print(&mut self, lines: &Lines) {
@@ -200,6 +225,9 @@ impl<'a> Report<'a> {
             set_progress(count, innermost(self), 0);
         }
         for group in &mut self.groups {
+            if group.details == 0 && group.breaks.as_ref().is_some_and(|it| it.1.has(b'R')) {
+                self.pages.hold();
+            }
             group.details += 1;
             for (at, column) in self.columns.iter().enumerate() {
                 if column.summary.is_some() {
@@ -288,6 +316,9 @@ impl<'a> Report<'a> {
                     if !(label.has(b'D') && group.details == 1) {
                         self.break_line(at, &label, figures, (&row, &values));
                     }
+                    if label.has(b'R') {
+                        self.pages.release();
+                    }
                     wants_page |= label.has(b'P');
                 }
                 None => self.grand_total(figures),
@@ -314,7 +345,9 @@ impl<'a> Report<'a> {
 
     fn lead_in(&mut self, label: &Label, has_space: bool) {
         if label.has(b'L') {
-        } else if label.has(b'U') && !self.is_vertical {
+            return;
+        }
+        if label.has(b'U') && !self.is_vertical {
             self.underline();
         } else if has_space {
             self.pages.skip();
