@@ -122,7 +122,8 @@ impl Parser {
                 continue;
             }
             any.push(joined(std::mem::take(&mut all), Test::All));
-            if !self.sees_comparison(0) && !(self.sees_comparison(1) && self.eat("OR !")) {
+            let goes_on = self.sees_comparison(0) || self.sees_comparison(1) && self.eat("OR !");
+            if !goes_on {
                 return Ok(joined(any, Test::Any));
             }
         }
