@@ -122,8 +122,11 @@ fn write_list(name: &[u8], ids: &Ids) -> Result<i64> {
     Ok(ids.len() as i64)
 }
 
-/// An answer of the form `({DICT} FILE {ID}`, as the name of the file and any id.
-fn record_named(answer: &[u8]) -> Result<Option<(Vec<u8>, Option<Vec<u8>>)>> {
+/// The name of a file, and any id.
+type Place = (Vec<u8>, Option<Vec<u8>>);
+
+/// An answer of the form `({DICT} FILE {ID}`.
+fn record_named(answer: &[u8]) -> Result<Option<Place>> {
     let Some(rest) = answer.trim_ascii().strip_prefix(b"(") else {
         return Ok(None);
     };
