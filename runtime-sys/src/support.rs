@@ -67,9 +67,8 @@ unsafe extern "C" fn command_processor_main(count: c_int, words: *const *const c
     let dialect = dialect.and_then(|name| Options::of_dialect(str::from_utf8(&name).ok()?));
     let line = (words.len() > 1).then(|| words[1..].join(&b' '));
     program::main(words, || {
-        context::with_options(dialect.unwrap_or_default(), || match line {
-            Some(line) => commands::execute(&line),
-            None => commands::processor::run_script(),
+        context::with_options(dialect.unwrap_or_default(), || {
+            commands::processor::run(line.as_deref())
         })
     })
 }

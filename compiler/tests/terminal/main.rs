@@ -2,5 +2,6 @@
 
 mod programs;
 mod session;
+mod shell;
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;

@@ -116,6 +116,11 @@ impl Options {
         *word = *word & !(1 << bit) | u64::from(on) << bit;
     }
 
+    /// The dialect's name, for passing to another process.
+    pub fn dialect(&self) -> &'static str {
+        DIALECTS[self.dialect as usize]
+    }
+
     /// The flavor's name, for reporting only: behaviour depends on options.
     pub fn flavor(&self) -> &'static str {
         FLAVORS[self.flavor as usize]

@@ -151,10 +151,15 @@ pub fn basic(sentence: &Sentence) -> Result<i64> {
         .filter(|word| !word.is_empty());
     let mut command = compiler(
         "compile-items",
-        &standing
-            .map(<[u8]>::to_vec)
-            .chain(items.flags)
-            .collect::<Vec<_>>(),
+        &[
+            &b"--dialect"[..],
+            crate::context::routine().options.dialect().as_bytes(),
+        ]
+        .into_iter()
+        .chain(standing)
+        .map(<[u8]>::to_vec)
+        .chain(items.flags)
+        .collect::<Vec<_>>(),
     );
     command
         .arg("-I")

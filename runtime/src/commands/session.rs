@@ -1,5 +1,6 @@
 //! Verbs that change the session: its page, its dates and amounts, and its end.
 
+use super::processor::journal;
 use super::sentence::is_one_of;
 use super::{Sentence, say};
 use crate::conversion;
@@ -18,6 +19,7 @@ pub fn set_sign(sentence: &Sentence, sign: Sign) -> Result<i64> {
         false => &sentence.exactly::<1>()?[0],
     };
     punctuation::set(sign, word);
+    journal::note(sentence.text);
     Ok(0)
 }
 
@@ -29,10 +31,12 @@ pub fn date_format(sentence: &Sentence) -> Result<i64> {
         _ => return Err(sentence.misuse()),
     };
     conversion::set_day_first(day_first);
+    journal::note(sentence.text);
     Ok(0)
 }
 
-/// TERM: a width and a depth, either of which may be left out, and a terminal type.
+/// TERM: a width and a depth, either of which may be left out, and a terminal type. The seventh and
+/// eighth numbers are the printer's width and depth.
 pub fn terminal(sentence: &Sentence) -> Result<i64> {
     if sentence.words.is_empty() {
         let (width, depth) = page::with_device(TERMINAL, |it| (it.width(), it.depth()));
@@ -44,16 +48,26 @@ pub fn terminal(sentence: &Sentence) -> Result<i64> {
             capabilities::set_terminal_type(word);
             continue;
         }
-        let mut settings = [key::WIDTH, key::DEPTH].into_iter();
-        for size in word.split(|&byte| byte == b',') {
-            let setting = settings.next();
-            if !size.is_empty() {
-                let setting = setting.ok_or_else(|| sentence.misuse())?;
-                page::with_device(TERMINAL, |it| channels::set(it, setting, &size.into()))
-                    .map_err(|_| sentence.misuse())?;
-            }
+        for (place, size) in word.split(|&byte| byte == b',').enumerate() {
+            let (device, setting) = match place {
+                _ if size.is_empty() => continue,
+                0 => (TERMINAL, key::WIDTH),
+                1 => (TERMINAL, key::DEPTH),
+                // These are the delays and the backspace of a printing terminal.
+                2..=5 => continue,
+                6 => (0, key::WIDTH),
+                7 => (0, key::DEPTH),
+                8 => {
+                    capabilities::set_terminal_type(size);
+                    continue;
+                }
+                _ => return Err(sentence.misuse()),
+            };
+            page::with_device(device, |it| channels::set(it, setting, &size.into()))
+                .map_err(|_| sentence.misuse())?;
         }
     }
+    journal::note(sentence.text);
     Ok(0)
 }
 

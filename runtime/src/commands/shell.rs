@@ -9,10 +9,11 @@ use std::process::{Command, ExitStatus, Stdio};
 
 use super::Ending;
 use super::data::{self, memory_file};
+use super::processor::journal;
 use crate::files::lists::{self, Ids, passing};
 use crate::files::{Error, Result};
-use crate::system::procs;
-use crate::{mark, system, terminal};
+use crate::system::{procs, signals};
+use crate::{context, mark, system, terminal};
 
 /// Runs a line that names the shell: `!LINE`, `SH -c LINE`, or an item mark and a shell's initial.
 pub fn run_if_asked(line: &[u8]) -> Option<Result<Ending>> {
@@ -40,7 +41,7 @@ fn first_installed(shells: &[&'static str]) -> &'static str {
     shells.iter().copied().find(is_installed).unwrap_or("sh")
 }
 
-fn unquoted(text: &[u8]) -> &[u8] {
+pub fn unquoted(text: &[u8]) -> &[u8] {
     match text {
         [open @ (b'"' | b'\''), inside @ .., close] if open == close => inside,
         _ => text,
@@ -51,8 +52,16 @@ pub fn run(shell: &str, line: &[u8]) -> Result<Ending> {
     // A list that the program has begun to read is its own, and too costly to copy each time.
     let ids = lists::with_numbered(0, |list| list.is_fresh().then(|| list.clone().rest()));
     let ids = ids.transpose()?.map(|ids| ids.to_fields());
-    let status = spawn(shell, line, ids.as_ref().and_then(|ids| ids.as_bytes()));
+    let start = || spawn(shell, line, ids.as_ref().and_then(|ids| ids.as_bytes()));
+    // At a terminal, the prompt must not return while a child that survives the break key reads on.
+    let status = match journal::is_kept() {
+        true => signals::outlast_break(start),
+        false => start(),
+    };
     let status = status.map_err(|error| Error::system(shell.as_ref(), error))?;
+    if journal::is_kept() && status.signal() == Some(libc::SIGINT) && is_nested() {
+        signals::press_break();
+    }
     let status = status
         .code()
         .unwrap_or_else(|| 128 + status.signal().unwrap_or(0));
@@ -60,11 +69,16 @@ pub fn run(shell: &str, line: &[u8]) -> Result<Ending> {
     Ok(Ending { status, code })
 }
 
+/// Whether a program or a proc is waiting for the command.
+fn is_nested() -> bool {
+    !context::routines().is_empty() || procs::level() > 0
+}
+
 /// The child gets `ids` as its list 0, and any DATA as its input. It may leave another list.
 fn spawn(shell: &str, line: &[u8], ids: Option<&[u8]>) -> io::Result<ExitStatus> {
     let mut command = Command::new(shell);
     command.arg("-c").arg(OsStr::from_bytes(line));
-    command.env("MVBC_LEVEL", (system::command::level() + 1).to_string());
+    command.env("MVBC_LEVEL", system::command::next_level().to_string());
     let list = memory_file(ids.unwrap_or_default())?;
     command.env(passing::VARIABLE, data::path(&list));
     let buffer = (procs::input().map(|it| memory_file(&it.text()))).transpose()?;

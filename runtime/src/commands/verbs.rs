@@ -47,6 +47,13 @@ const FAMILIES: &[&[Verb]] = &[
     crate::query::VERBS,
     super::list_verbs::VERBS,
     super::stored::VERBS,
+    super::records::VERBS,
+    super::editors::VERBS,
+    super::logon::VERBS,
+    super::settings::VERBS,
+    super::devices::VERBS,
+    super::help::VERBS,
+    super::help::UNSUPPORTED,
 ];
 
 const GENERAL: &[Verb] = &[

@@ -102,6 +102,26 @@ pub fn at(folder: &Path) -> Result<Account> {
     })
 }
 
+/// LOGTO: makes another account this process's own and its working folder, and gives that folder.
+pub fn move_to(name: &[u8]) -> Result<Rc<Path>> {
+    let account = super::names::other_account(&home()?, name)?;
+    let folder = account.folder.clone();
+    std::env::set_current_dir(&folder).map_err(|error| Error::system(&folder, error))?;
+    locks::release_all();
+    locks::execution::release(None);
+    lists::clear_all();
+    with_session(|session| {
+        if session.home.folder != folder {
+            session.directories = Rc::new(Directories::new(account.driver.clone()));
+            session.others.retain(|other| other.folder != folder);
+            session
+                .others
+                .push(std::mem::replace(&mut session.home, account));
+        }
+        folder
+    })
+}
+
 /// The driver of directory files, whose names are their paths.
 pub fn directories() -> Result<Rc<dyn Driver>> {
     with_session(|session| session.directories.clone())

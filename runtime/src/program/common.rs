@@ -118,6 +118,12 @@ pub fn clear(name: &[u8]) {
     }
 }
 
+/// The names of the blocks of named COMMON.
+pub fn named_blocks() -> Vec<Vec<u8>> {
+    let is_named = |name: &&Vec<u8>| name.first().is_some_and(|first| *first != b'@');
+    BLOCKS.with(|blocks| blocks.keys().filter(is_named).cloned().collect())
+}
+
 /// Drops every value, so that the files among them are closed.
 fn release_all() {
     for block in BLOCKS.with(|blocks| blocks.values().copied().collect::<Vec<_>>()) {

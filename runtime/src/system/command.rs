@@ -12,6 +12,8 @@ struct Command {
     /// The argument that GET(ARG.) last reached.
     pointer: usize,
     level: usize,
+    /// It is the command processor, whose programs are at its own level.
+    is_processor: bool,
     moment: Option<Moment>,
 }
 
@@ -32,6 +34,7 @@ fn of_process() -> Command {
         words,
         pointer: 0,
         moment: None,
+        is_processor: false,
         level: super::inherited_count("MVBC_LEVEL"),
     }
 }
@@ -50,7 +53,8 @@ pub fn with_command<R>(sentence: &[u8], words: Vec<Vec<u8>>, work: impl FnOnce()
         words,
         pointer: 0,
         moment: None,
-        level: level() + 1,
+        level: next_level(),
+        is_processor: false,
     };
     let _outer = Restore(CURRENT.with(|command| command.replace(inner)));
     work()
@@ -67,6 +71,15 @@ pub fn replace(sentence: &[u8], words: Vec<Vec<u8>>) {
 /// How many EXECUTEs deep the program is. A child process learns it from `MVBC_LEVEL`.
 pub fn level() -> usize {
     current(|command| command.level)
+}
+
+/// The level of a command that starts now.
+pub fn next_level() -> usize {
+    current(|command| command.level + usize::from(!command.is_processor))
+}
+
+pub fn become_processor() {
+    current(|command| command.is_processor = true);
 }
 
 /// What @DATE, @TIME and their kin show.

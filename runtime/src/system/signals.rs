@@ -44,10 +44,36 @@ fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
     }
 }
 
+extern "C" fn nothing(_: c_int) {}
+
+/// Runs `work`, during which the interrupt and quit keys reach only child processes.
+pub fn outlast_break<R>(work: impl FnOnce() -> R) -> R {
+    let before = [libc::SIGINT, libc::SIGQUIT].map(|signal| (signal, action(signal)));
+    for (signal, _) in before.iter().filter(|it| it.1.sa_sigaction != SIG_IGN) {
+        set_handler(*signal, nothing as extern "C" fn(c_int) as sighandler_t);
+    }
+    let result = work();
+    for (signal, action) in &before {
+        set_action(*signal, action);
+    }
+    result
+}
+
+/// Does what the interrupt key does.
+pub fn press_break() {
+    // SAFETY: the call touches no memory.
+    unsafe { libc::raise(libc::SIGINT) };
+}
+
+/// Has this process hung up on when its parent ends.
+pub fn end_with_parent() {
+    // SAFETY: this request takes only a number.
+    unsafe { libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGHUP as libc::c_ulong) };
+}
+
 /// Makes a closed pipe or a file size limit an error of the write. Child processes do not inherit
 /// a handler, as they would the ignoring of a signal.
 pub fn survive_failed_writes() {
-    extern "C" fn nothing(_: c_int) {}
     static DONE: Once = Once::new();
     DONE.call_once(|| {
         handle(libc::SIGPIPE, nothing);

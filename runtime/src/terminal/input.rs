@@ -49,6 +49,10 @@ pub fn refuse_controls(on: bool) {
     REFUSES_CONTROLS.set(on);
 }
 
+pub fn refuses_controls() -> bool {
+    REFUSES_CONTROLS.get()
+}
+
 /// INPUTNULL.
 pub fn set_empty_answer(text: &[u8]) {
     let usual = option(Opt::InputnullUnderscore).then_some(b'_');

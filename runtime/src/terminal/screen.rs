@@ -137,7 +137,7 @@ pub(super) fn column_after(column: usize, bytes: &[u8]) -> usize {
     }
 }
 
-pub(super) fn column() -> usize {
+pub fn column() -> usize {
     SCREEN.with(|screen| column_after(screen.column, &screen.buffer))
 }
 
@@ -176,13 +176,22 @@ pub fn log_to(path: Option<&Path>) -> io::Result<()> {
     Ok(())
 }
 
+/// Adds to the log what has reached the terminal by another way.
+pub fn log_only(bytes: &[u8]) {
+    // A log that cannot be written is reported with the next output.
+    let _ = SCREEN.with(|screen| screen.log.as_mut().map(|log| log.write_all(bytes)));
+}
+
 /// Runs `work`, and gives what it showed instead of showing it.
 pub(super) fn capture(work: impl FnOnce()) -> Vec<u8> {
     /// The screen that is set aside, which comes back even if `work` ends the program.
     struct Outer(Screen);
     impl Drop for Outer {
         fn drop(&mut self) {
-            SCREEN.with(|screen| std::mem::swap(screen, &mut self.0));
+            SCREEN.with(|screen| {
+                std::mem::swap(screen, &mut self.0);
+                screen.log = self.0.log.take();
+            });
             set_direct(false);
         }
     }
@@ -195,7 +204,8 @@ pub(super) fn capture(work: impl FnOnce()) -> Vec<u8> {
         started: true,
         hushed: false,
         capturing: true,
-        log: None,
+        // Nothing captured is logged, but COMO may start or end the log meanwhile.
+        log: SCREEN.with(|screen| screen.log.take()),
     });
     SCREEN.with(|screen| std::mem::swap(screen, &mut outer.0));
     set_direct(false);
