@@ -41,7 +41,7 @@ pub const UNSUPPORTED: &[Verb] = &[
     ),
     Verb::new(&["jchmod"], "hashed files have no flags to change", refuse),
     Verb::new(
-        &["jsh", "jpq", "para"],
+        &["jsh"],
         "mvbc shell runs commands, procs and paragraphs",
         refuse,
     ),
