@@ -28,7 +28,7 @@ enum Existing {
     #[default]
     Refused,
     Replaced,
-    /// It keeps the fields that have no column.
+    /// It keeps the fields that have no column, and no record may be new.
     Updated,
 }
 
@@ -168,6 +168,9 @@ impl<'a> Store<'a> {
                 ));
             }
             (Some(old), Existing::Updated) => entry.record(&old.text()),
+            (None, Existing::Updated) => {
+                return Err(Error::invalid("there is no such record to update"));
+            }
             _ => entry.record(b""),
         };
         if new.len() > TEXT_LIMIT {
