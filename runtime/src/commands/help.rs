@@ -1,9 +1,8 @@
 //! HELP, and the verbs that can only say why they are not supported.
 
-use super::{Sentence, Verb, find_verb, programs, say, verbs};
+use super::{Sentence, Verb, find_verb, say, verbs};
 use crate::fault::shown;
 use crate::files::{Error, Result};
-use crate::program::routines;
 
 pub const VERBS: &[Verb] = &[Verb::new(&["HELP"], "[VERB]", help)];
 
@@ -52,15 +51,7 @@ pub const UNSUPPORTED: &[Verb] = &[
     ),
 ];
 
-/// An application may have a program of its own with one of these names.
 fn refuse(sentence: &Sentence) -> Result<i64> {
-    if let Some(routine) = routines::find_command(&sentence.verb) {
-        let ending = programs::run(routine, sentence, programs::words_of(sentence, 0));
-        return match ending.status {
-            0 => Ok(ending.code),
-            status => Err(Error::invalid(format!("it ended with status {status}"))),
-        };
-    }
     let reason = find_verb(&sentence.verb).map_or("", |verb| verb.usage);
     Err(Error::invalid(format!("not supported: {reason}")))
 }

@@ -107,14 +107,14 @@ fn run_built_in(line: &[u8], manner: Manner) -> Result<Ending> {
         ..Sentence::parse(line)
     };
     let name = shown(&sentence.verb);
-    let Some(verb) = find_verb(&sentence.verb) else {
-        if let Some(routine) = routines::find_command(&sentence.verb) {
-            return Ok(programs::run(
-                routine,
-                &sentence,
-                programs::words_of(&sentence, 0),
-            ));
-        }
+    let verb = find_verb(&sentence.verb);
+    let program = routines::find_command(&sentence.verb)
+        .filter(|routine| verb.is_none() || programs::hides_verb(routine));
+    if let Some(routine) = program {
+        let words = programs::words_of(&sentence, 0);
+        return Ok(programs::run(routine, &sentence, words));
+    }
+    let Some(verb) = verb else {
         if let Some(item) = stored::in_folders(&sentence.verb) {
             return stored::run(&item, &sentence.verb, line, manner);
         }

@@ -1,8 +1,10 @@
 //! Runs a BASIC program as a command, in this process, so that it shares named COMMON, files,
 //! locks and select lists with whatever executed it.
 
+use mvbc_interface::abi::RoutineKind;
+
 use super::{Ending, Sentence, chaining};
-use crate::context::Routine;
+use crate::context::{self, Routine};
 use crate::fault::{self, Exit};
 use crate::program::{self, common, stack};
 use crate::system::command;
@@ -28,6 +30,12 @@ pub fn run(routine: &'static Routine, sentence: &Sentence, words: Vec<Vec<u8>>) 
         .filter(|_| status == 0)
         .map_or(status.into(), crate::Number::to_i64);
     Ending { status, code }
+}
+
+/// A site's own program takes the place of the verb of its name, which it can itself still execute.
+pub fn hides_verb(routine: &Routine) -> bool {
+    let is_running = (context::routines().into_iter()).any(|it| std::ptr::eq(it, routine));
+    routine.kind == RoutineKind::Program && !is_running
 }
 
 /// The words of a command from one of them on, with its options as the last.

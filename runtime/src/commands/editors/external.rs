@@ -25,7 +25,10 @@ fn editor() -> Result<OsString> {
 }
 
 pub(super) fn edit(item: &Item) -> Result<Then> {
-    let editor = editor()?;
+    edit_in(editor()?, item)
+}
+
+pub(super) fn edit_in(editor: OsString, item: &Item) -> Result<Then> {
     let old = item.file.read(item.id)?.unwrap_or_default().text().to_vec();
     let folder = std::env::temp_dir().join(format!("mvbc-edit-{:016x}", fastrand::u64(..)));
     let made = DirBuilder::new().mode(0o700).create(&folder);

@@ -6,6 +6,9 @@ mod line;
 mod notation;
 mod session;
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
 use super::records::{self, Claim, Tally};
 use super::{Sentence, Verb};
 use crate::files::lists::Ids;
@@ -99,4 +102,21 @@ fn edit_each(sentence: &Sentence, edit: fn(&Item) -> Result<Then>) -> Result<i64
         }
     }
     tally.finish("edited")
+}
+
+/// Edits one record with ED or JED, or with the system command that `editor` gives.
+pub fn edit_with(editor: &[u8], file: &File, id: &[u8]) -> Result<()> {
+    let _claim = Claim::take(file, id, false)?;
+    let is_read_only = false;
+    let item = Item {
+        file,
+        id,
+        is_read_only,
+    };
+    match &editor.to_ascii_uppercase()[..] {
+        b"ED" | b"EDIT" => session::edit(&item),
+        b"JED" => external::edit(&item),
+        _ => external::edit_in(OsStr::from_bytes(editor).into(), &item),
+    }
+    .map(drop)
 }

@@ -1,13 +1,10 @@
 //! Verbs that work on one saved list.
 
-use std::io::Write;
-use std::os::unix::ffi::OsStrExt;
-
 use super::{
     DEFAULT_NAME, activate, missing, read_list, read_record, record_named, records, take_active,
     take_number, write_list,
 };
-use crate::commands::{self, Sentence, find_verb, question, say, shell};
+use crate::commands::{Sentence, editors, question, say};
 use crate::fault::shown;
 use crate::files::lists::{Ids, saved};
 use crate::files::{self, Error, Result};
@@ -123,44 +120,15 @@ pub fn copy(sentence: &Sentence) -> Result<i64> {
     Ok(ids.len() as i64)
 }
 
-/// EDIT-LIST. An editor that is no verb gets a text file with an id on each line.
+/// EDIT-LIST.
 pub fn edit(sentence: &Sentence) -> Result<i64> {
     let mut words = sentence.words.clone();
     words.extend(Some(sentence.options.to_vec()).filter(|it| !it.is_empty()));
     let choice = words.pop_if(|word| word.to_ascii_uppercase().starts_with(b"ED="));
     let editor = choice.as_ref().map_or(&b"ED"[..], |word| &word[3..]);
     let name = list_name(sentence, &words)?;
-    let verb = editor.to_ascii_uppercase();
-    let status = if find_verb(&verb).is_some() {
-        let (file, id) = saved::place(&name)?;
-        let path = file.path().as_os_str().as_bytes();
-        commands::execute(&[&verb, &b" \""[..], path, b"\" \"", &id, b"\""].concat())
-    } else {
-        edit_as_text(editor, &name)?
-    };
-    match status {
-        0 => Ok(0),
-        _ => Err(Error::invalid(format!("{} has failed", shown(editor)))),
-    }
-}
-
-fn edit_as_text(editor: &[u8], name: &[u8]) -> Result<i32> {
-    let failed = |error| Error::system(&std::env::temp_dir(), error);
-    let old = saved::read(name)?.unwrap_or_default();
-    let lines = Ids::from_fields(&old.text());
-    let lines: Vec<u8> = lines.iter().flat_map(|id| [id, b"\n"].concat()).collect();
-    let mut file = tempfile::NamedTempFile::new().map_err(failed)?;
-    file.write_all(&lines).map_err(failed)?;
-    let path = file.path().as_os_str().as_bytes();
-    let path: Vec<_> = path.split(|&byte| byte == b'\'').collect();
-    let line = [editor, b" '", &path.join(&b"'\\''"[..]), b"'"].concat();
-    let status = shell::run("sh", &line)?.status;
-    let text = std::fs::read(file.path()).map_err(failed)?;
-    if status == 0 && text != lines {
-        let text = text.strip_suffix(b"\n").unwrap_or(&text);
-        write_list(name, &text.split(|&byte| byte == b'\n').collect())?;
-    }
-    Ok(status)
+    let (file, id) = saved::place(&name)?;
+    editors::edit_with(editor, &file, &id).map(|()| 0)
 }
 
 /// SHARE: a record becomes the saved list of the same name.
