@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand};
 use mvbc::driver::build::{Emit, Product, Request};
+use mvbc::llvm::DebugLevel;
 use mvbc::preprocess::Settings;
 use mvbc_interface::Options;
 use mvbc_interface::options::DIALECTS;
@@ -134,9 +135,12 @@ pub struct BuildFlags {
     /// How hard to optimise, from 0 to 3
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2, overrides_with = "level", value_parser = clap::value_parser!(u8).range(0..=3))]
     level: u8,
-    /// Keep debugging information
-    #[arg(short = 'g')]
+    /// Build for debugging; -g1 adds only line tables to the usual code, for profiling
+    #[arg(short = 'g', overrides_with = "debug")]
     debug: bool,
+    /// The `1` of `-g1`. Were it an optional value, `-g` would take the source that follows it.
+    #[arg(short = '1', hide = true, requires = "debug", overrides_with = "lines_only")]
+    lines_only: bool,
     /// Look for libraries here too
     #[arg(short = 'L', value_name = "DIR")]
     library_folders: Vec<PathBuf>,
@@ -185,7 +189,11 @@ impl BuildFlags {
             output: None,
             source: self.language.settings(),
             level: self.level,
-            debug: self.debug,
+            debug: match (self.debug, self.lines_only) {
+                (false, _) => DebugLevel::None,
+                (true, true) => DebugLevel::Lines,
+                (true, false) => DebugLevel::Full,
+            },
             emit: None,
             library_folders: self.library_folders,
             libraries: self.libraries,

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::analysis::Analysis;
 use super::output;
 use super::resolution::{Resolution, entries_of};
-use crate::llvm::{self, Format, Main, Program};
+use crate::llvm::{self, DebugLevel, Format, Main, Program};
 use crate::lower::{infer, inline, ir, routine_name};
 use crate::{link, preprocess};
 
@@ -39,7 +39,7 @@ pub struct Request {
     pub product: Product,
     pub source: preprocess::Settings,
     pub level: u8,
-    pub debug: bool,
+    pub debug: DebugLevel,
     pub emit: Option<Emit>,
     pub library_folders: Vec<PathBuf>,
     pub libraries: Vec<String>,
@@ -179,6 +179,7 @@ pub fn build(request: &Request) -> Result<Vec<PathBuf>> {
             &program,
             llvm::Settings {
                 level: request.level,
+                debug: request.debug,
                 format,
                 single,
             },
@@ -232,7 +233,7 @@ fn optimise(program: &mut Program, request: &Request) {
     let Program {
         units, directory, ..
     } = program;
-    if request.level > 0 && !request.debug {
+    if request.level > 0 && request.debug != DebugLevel::Full {
         let copy = |routine: &ir::Routine| inline::is_inlinable(routine).then(|| routine.clone());
         let small: Vec<Vec<_>> = units
             .par_iter()
@@ -289,7 +290,7 @@ fn link(
     let source = &request.source;
     let settings = link::CSettings {
         level: request.level,
-        debug: request.debug,
+        debug: request.debug != DebugLevel::None,
         include_folders: &source.include_folders,
         defines: &source.defines,
     };
@@ -311,7 +312,7 @@ fn link(
         libraries: linked.libraries,
         hosts_libraries: linked.resolution.hosts_libraries(),
         shared_runtime: request.shared_runtime,
-        debug: request.debug,
+        debug: request.debug != DebugLevel::None,
         main: None,
     };
     output::replace(output, |partial| match request.product {

@@ -60,10 +60,22 @@ pub enum Format {
     Text,
 }
 
+/// How much a build tells debuggers and profilers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum DebugLevel {
+    #[default]
+    None,
+    /// `-g1`: line tables, beside the same code as without them.
+    Lines,
+    /// `-g`: variables too, in code that is made to be debugged.
+    Full,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     /// From 0 to 3.
     pub level: u8,
+    pub debug: DebugLevel,
     pub format: Format,
     /// Make exactly one output, instead of one for each share of the work.
     pub single: bool,
