@@ -139,7 +139,12 @@ pub struct BuildFlags {
     #[arg(short = 'g', overrides_with = "debug")]
     debug: bool,
     /// The `1` of `-g1`. Were it an optional value, `-g` would take the source that follows it.
-    #[arg(short = '1', hide = true, requires = "debug", overrides_with = "lines_only")]
+    #[arg(
+        short = '1',
+        hide = true,
+        requires = "debug",
+        overrides_with = "lines_only"
+    )]
     lines_only: bool,
     /// Look for libraries here too
     #[arg(short = 'L', value_name = "DIR")]

@@ -9,4 +9,5 @@ pub mod llvm;
 pub mod lower;
 pub mod preprocess;
 pub mod source;
+pub mod symbols;
 pub mod syntax;

@@ -2,7 +2,7 @@
 
 use crate::syntax::ast::{self, Name, StatementKind};
 
-pub(super) fn inner_blocks(statement: &StatementKind) -> Vec<&ast::Block> {
+pub fn inner_blocks(statement: &StatementKind) -> Vec<&ast::Block> {
     fn of_clauses(clauses: &ast::Clauses) -> Vec<&ast::Block> {
         [
             &clauses.on_error,

@@ -7,6 +7,7 @@ use super::Preprocessor;
 use super::lexer::Lexer;
 use super::macros::{Form, Macro};
 use super::token::{Directive, Token, TokenKind, is_any};
+use super::trace::Mention;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
@@ -128,7 +129,9 @@ impl Preprocessor<'_> {
             self.misuse(name, "needs a name");
             return None;
         }
-        Some((tokens.remove(0).span, tokens))
+        let symbol = tokens.remove(0).span;
+        self.mention(Mention::Used(symbol));
+        Some((symbol, tokens))
     }
 
     fn is_defined(&mut self, name: Span, argument: Span) -> bool {
@@ -150,6 +153,7 @@ impl Preprocessor<'_> {
         {
             return self.misuse(symbol, "has parameters, which a definition cannot take");
         }
+        self.mention(Mention::Defined(symbol));
         let definition = Macro {
             name: symbol,
             form: Form::Literal,

@@ -6,6 +6,7 @@ use super::Preprocessor;
 use super::lexer::Lexer;
 use super::macros::{Form, Macro};
 use super::token::{Token, TokenKind};
+use super::trace::Mention;
 use crate::diagnostic::Diagnostic;
 
 const LINKS: [&str; 3] = ["TO", "LIT", "LITERALLY"];
@@ -98,6 +99,7 @@ impl Preprocessor<'_> {
     }
 
     fn add_equate(&mut self, definition: Macro) {
+        self.mention(Mention::Equated(definition.name));
         let (span, sources) = (definition.name, &*self.sources);
         let name = sources.text(span);
         if !self.options.has(Opt::TextualEquate)

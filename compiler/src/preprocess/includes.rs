@@ -87,7 +87,10 @@ impl Preprocessor<'_> {
         }
         let is_primos = self.options.has(Opt::PiopenInclude)
             || directive == Directive::Insert && self.options.has(Opt::InfoInclude);
-        match self.open(folder, item, is_primos) {
+        let opened = self.open(folder, item, is_primos);
+        let file = opened.as_ref().ok().map(|(_, file)| *file);
+        self.trace(|trace, routine| trace.includes.push((routine, item, file)));
+        match opened {
             Ok((identity, file)) => {
                 self.sources.set_included_at(file, name.to(argument));
                 self.includes.bytes += self.sources.contents(file).len();

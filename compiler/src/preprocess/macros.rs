@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::lexer::{Lexer, MAX_LINE_TOKENS};
 use super::token::{Token, TokenKind};
+use super::trace::Mention;
 use super::{Preprocessor, Settings};
 use crate::diagnostic::Diagnostic;
 use crate::source::{Sources, Span};
@@ -184,6 +185,7 @@ impl Preprocessor<'_> {
         definition: &Macro,
         state: &mut Expansion,
     ) -> Result<(), Box<Diagnostic>> {
+        self.mention(Mention::Used(name.spelling));
         let is_cycle = state.active.contains(&definition.name);
         if is_cycle || state.active.len() >= MAX_DEPTH {
             let message = if is_cycle {

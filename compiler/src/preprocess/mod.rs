@@ -6,6 +6,7 @@ mod includes;
 pub mod lexer;
 mod macros;
 pub mod token;
+pub mod trace;
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -19,6 +20,7 @@ use includes::Includes;
 use lexer::Lexer;
 use macros::Macros;
 use token::{Token, TokenKind, is_any};
+use trace::Trace;
 
 /// The most tokens that are read or expanded for one source file, with its includes.
 const MAX_TOKENS: usize = 20_000_000;
@@ -48,6 +50,8 @@ pub struct Preprocessed {
     pub lines: Vec<Line>,
     /// Something was left out after an error, so blocks may seem not to match.
     pub has_gaps: bool,
+    /// Only `preprocess_traced` keeps one.
+    pub trace: Option<Trace>,
 }
 
 pub fn preprocess(
@@ -55,6 +59,27 @@ pub fn preprocess(
     file: FileId,
     settings: &Settings,
     diagnostics: &mut Vec<Diagnostic>,
+) -> Preprocessed {
+    run(sources, file, settings, diagnostics, None)
+}
+
+/// Also notes what the output does not show. Mistakes are not reported.
+pub fn preprocess_traced(sources: &mut Sources, file: FileId, settings: &Settings) -> Preprocessed {
+    run(
+        sources,
+        file,
+        settings,
+        &mut Vec::new(),
+        Some(Trace::default()),
+    )
+}
+
+fn run(
+    sources: &mut Sources,
+    file: FileId,
+    settings: &Settings,
+    diagnostics: &mut Vec<Diagnostic>,
+    trace: Option<Trace>,
 ) -> Preprocessed {
     if let Some(why) = sources.refusal(file) {
         diagnostics.push(Diagnostic::error(
@@ -75,7 +100,10 @@ pub fn preprocess(
         options: settings.options,
         macros: predefined.clone(),
         predefined,
-        output: Preprocessed::default(),
+        output: Preprocessed {
+            trace,
+            ..Preprocessed::default()
+        },
         routine_has_begun: false,
         budget: MAX_TOKENS,
         finished: false,
@@ -121,6 +149,9 @@ impl Preprocessor<'_> {
             } else if Conditional::all_hold(&conditionals) {
                 self.line(&tokens);
             }
+            self.trace(|trace, routine| {
+                trace.tokens.extend(tokens.iter().map(|it| (routine, *it)))
+            });
             self.budget = self.budget.saturating_sub(tokens.len());
             if self.budget == 0 && !self.finished {
                 let message = format!("the program has more than {MAX_TOKENS} tokens");
@@ -137,6 +168,7 @@ impl Preprocessor<'_> {
         let opens_routine = self.routine_has_begun && self.is_header(tokens);
         if opens_routine {
             self.macros = self.predefined.clone();
+            self.trace(|trace, _| trace.routine += 1);
         }
         let start = self.output.tokens.len();
         let mut rest = tokens;

@@ -8,7 +8,7 @@ mod errors;
 mod expressions;
 mod forms;
 pub mod item;
-mod keywords;
+pub(crate) mod keywords;
 pub mod line;
 mod pieces;
 mod shape;
@@ -19,7 +19,7 @@ mod structure;
 mod tests;
 
 use crate::diagnostic::Diagnostic;
-use crate::preprocess::{Settings, preprocess};
+use crate::preprocess::{Preprocessed, Settings, preprocess};
 use crate::source::{FileId, Sources, Span};
 use line::LineParser;
 
@@ -31,6 +31,16 @@ pub fn parse(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> ast::Unit {
     let text = preprocess(sources, file, settings, diagnostics);
+    parse_preprocessed(&text, sources, file, settings, diagnostics)
+}
+
+pub fn parse_preprocessed(
+    text: &Preprocessed,
+    sources: &Sources,
+    file: FileId,
+    settings: &Settings,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> ast::Unit {
     let mut parser = LineParser::new(sources);
     let mut routines = Vec::new();
     for lines in text.lines.chunk_by(|_, next| !next.opens_routine) {

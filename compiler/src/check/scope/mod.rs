@@ -91,19 +91,24 @@ pub struct Scope<'a> {
     by_name: FxHashMap<String, VariableId>,
 }
 
+/// What tells a name from others, under these options.
+pub fn name_key<'n>(name: &'n str, options: &Options) -> std::borrow::Cow<'n, str> {
+    let name = if options.has(Opt::NameLimits) {
+        name.get(..64).unwrap_or(name)
+    } else {
+        name
+    };
+    if options.has(Opt::NoCase) {
+        name.to_ascii_uppercase().into()
+    } else {
+        name.into()
+    }
+}
+
 impl<'a> Scope<'a> {
     /// What tells this name from others, under the routine's options.
     pub fn key<'n>(&self, name: &'n str) -> std::borrow::Cow<'n, str> {
-        let name = if self.options.has(Opt::NameLimits) {
-            name.get(..64).unwrap_or(name)
-        } else {
-            name
-        };
-        if self.options.has(Opt::NoCase) {
-            name.to_ascii_uppercase().into()
-        } else {
-            name.into()
-        }
+        name_key(name, &self.options)
     }
 
     /// Labels 010 and 10 are different, as they are to the vendors.
