@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand};
 use mvbc::driver::build::{Emit, Product, Request};
+use mvbc::format::Style;
 use mvbc::llvm::DebugLevel;
-use mvbc::preprocess::Settings;
-use mvbc_interface::Options;
+use mvbc::project::{self, Flags};
 use mvbc_interface::options::DIALECTS;
 
 /// An ahead-of-time compiler for MultiValue (Pick) BASIC
@@ -107,16 +107,19 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct SessionFlags {
-    /// Whose commands they are
-    #[arg(long, value_name = "NAME", default_value = DIALECTS[0], value_parser = PossibleValuesParser::new(DIALECTS), ignore_case = true)]
-    pub dialect: String,
+    /// Whose commands they are [default: that of mvbc.toml, or jbase]
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(DIALECTS), ignore_case = true)]
+    dialect: Option<String>,
 }
 
 #[derive(Args)]
 pub struct LanguageFlags {
-    /// Whose BASIC the sources are
-    #[arg(long, value_name = "NAME", default_value = DIALECTS[0], value_parser = PossibleValuesParser::new(DIALECTS), ignore_case = true)]
-    dialect: String,
+    /// Whose BASIC the sources are [default: that of mvbc.toml, or jbase]
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(DIALECTS), ignore_case = true)]
+    dialect: Option<String>,
+    /// The dialect of the session that runs the BASIC command
+    #[arg(long, hide = true)]
+    fallback_dialect: Option<String>,
     /// As if each source began with `$OPTIONS WORD`
     #[arg(long = "option", value_name = "WORD", allow_hyphen_values = true, value_parser = known_option)]
     options: Vec<String>,
@@ -158,27 +161,37 @@ pub struct BuildFlags {
 }
 
 fn known_option(word: &str) -> Result<String, &'static str> {
-    let mut options = Options::NONE;
-    if options.apply(word) {
+    if project::is_option(word) {
         Ok(word.into())
     } else {
         Err("there is no such option or flavor")
     }
 }
 
+impl SessionFlags {
+    /// That of the flag, or else of the account's folder.
+    pub fn dialect(self) -> Result<&'static str, project::Error> {
+        let flags = Flags {
+            dialect: self.dialect,
+            ..Flags::default()
+        };
+        let account = PathBuf::from(std::env::var_os("MVBC_ACCOUNT").unwrap_or_default());
+        let settings = flags.settings(&account.join(project::FILE_NAME))?;
+        Ok(settings.options.dialect())
+    }
+}
+
 impl LanguageFlags {
-    pub fn settings(self) -> Settings {
-        let mut options =
-            Options::of_dialect(&self.dialect.to_ascii_lowercase()).unwrap_or_default();
-        for word in &self.options {
-            options.apply(word);
-        }
+    pub fn flags(self) -> Flags {
         let define = |define: &String| {
             let (name, text) = define.split_once('=').unwrap_or((define, ""));
             (name.into(), text.into())
         };
-        Settings {
-            options,
+        Flags {
+            dialect: self.dialect,
+            fallback_dialect: self.fallback_dialect,
+            style: Style::default(),
+            options: self.options,
             include_folders: self.include_folders,
             defines: self.defines.iter().map(define).collect(),
         }
@@ -192,7 +205,7 @@ impl BuildFlags {
             product: Product::Executable,
             quiet: false,
             output: None,
-            source: self.language.settings(),
+            source: self.language.flags(),
             level: self.level,
             debug: match (self.debug, self.lines_only) {
                 (false, _) => DebugLevel::None,

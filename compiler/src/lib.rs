@@ -4,10 +4,12 @@
 pub mod check;
 pub mod diagnostic;
 pub mod driver;
+pub mod format;
 pub mod link;
 pub mod llvm;
 pub mod lower;
 pub mod preprocess;
+pub mod project;
 pub mod source;
 pub mod symbols;
 pub mod syntax;

@@ -66,12 +66,14 @@ fn execute(command: Command) -> Result<ExitCode> {
         } => return run(flags.request(inputs), &arguments),
         Command::Check { sources, language } => {
             // The process is about to end, which frees it sooner.
-            ManuallyDrop::new(Analysis::of(&sources, &language.settings())?).report()?
+            ManuallyDrop::new(Analysis::of(&sources, &language.flags())?).report()?
         }
         Command::Exec { session, words } => {
-            match link::runtime::become_shell(&session.dialect, &words)? {}
+            match link::runtime::become_shell(session.dialect()?, &words)? {}
         }
-        Command::Shell { session } => match link::runtime::become_shell(&session.dialect, &[])? {},
+        Command::Shell { session } => {
+            match link::runtime::become_shell(session.dialect()?, &[])? {}
+        }
         Command::Flags { cflags, libs } => {
             let (headers, runtime) = (link::runtime::headers()?, link::runtime::shared()?);
             let compiling = (!libs).then(|| format!("-I{}", headers.display()));

@@ -15,6 +15,7 @@ use crate::check::calls::{self, Directory, RoutineId};
 use crate::diagnostic::{self, Diagnostic};
 use crate::lower::{self, ir};
 use crate::preprocess::Settings;
+use crate::project::Flags;
 use crate::source::{FileId, Sources};
 use crate::syntax;
 
@@ -69,7 +70,7 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    pub fn of(paths: &[PathBuf], settings: &Settings) -> Result<Self> {
+    pub fn of(paths: &[PathBuf], flags: &Flags) -> Result<Self> {
         let mut analysis = Self::default();
         let (mut pending, mut seen) = (paths.to_vec(), FxHashSet::default());
         while !pending.is_empty() {
@@ -80,7 +81,7 @@ impl Analysis {
                 .partition(|path| InputKind::of(path) == InputKind::Basic);
             let units: Vec<Unit> = basic
                 .par_iter()
-                .map(|path| Unit::read(path, settings))
+                .map(|path| Unit::read(path, &flags.settings(path)?))
                 .collect::<Result<_>>()?;
             pending.extend(
                 units

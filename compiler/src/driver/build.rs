@@ -13,7 +13,7 @@ use super::output;
 use super::resolution::{Resolution, entries_of};
 use crate::llvm::{self, DebugLevel, Format, Main, Program};
 use crate::lower::{infer, inline, ir, routine_name};
-use crate::{link, preprocess};
+use crate::{link, project};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Emit {
@@ -37,7 +37,7 @@ pub struct Request {
     pub inputs: Vec<PathBuf>,
     pub output: Option<PathBuf>,
     pub product: Product,
-    pub source: preprocess::Settings,
+    pub source: project::Flags,
     pub level: u8,
     pub debug: DebugLevel,
     pub emit: Option<Emit>,
@@ -287,14 +287,14 @@ fn link(
         objects.push(folder.path().join(format!("basic{at}.o")));
         fs::write(&objects[at], object).context("cannot write a temporary file")?;
     }
-    let source = &request.source;
-    let settings = link::CSettings {
-        level: request.level,
-        debug: request.debug != DebugLevel::None,
-        include_folders: &source.include_folders,
-        defines: &source.defines,
-    };
     let compile = |(at, path): (usize, &PathBuf)| {
+        let source = request.source.settings(path)?;
+        let settings = link::CSettings {
+            level: request.level,
+            debug: request.debug != DebugLevel::None,
+            include_folders: &source.include_folders,
+            defines: &source.defines,
+        };
         let object = folder.path().join(format!("c{at}.o"));
         link::compile_c(path, &object, &settings).map(|()| object)
     };

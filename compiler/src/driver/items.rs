@@ -71,7 +71,7 @@ fn finish(failed: usize) -> Result<()> {
 fn fingerprint(request: &Request, read: &[PathBuf]) -> Option<String> {
     let mut hasher = DefaultHasher::new();
     let compiler = fs::metadata(std::env::current_exe().ok()?).ok()?;
-    let source = &request.source;
+    let source = request.source.settings(request.inputs.first()?).ok()?;
     (
         compiler.len(),
         compiler.modified().ok()?,

@@ -19,7 +19,7 @@ use directives::Conditional;
 use includes::Includes;
 use lexer::Lexer;
 use macros::Macros;
-use token::{Token, TokenKind, is_any};
+use token::{Directive, Token, TokenKind, is_any};
 use trace::Trace;
 
 /// The most tokens that are read or expanded for one source file, with its includes.
@@ -44,8 +44,29 @@ pub struct Line {
     pub opens_routine: bool,
 }
 
+/// A logical line as it is written, whether or not it leaves any tokens.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    pub span: Span,
+    pub reading: Reading,
+    /// How many of `Preprocessed::lines` come before it.
+    pub lines_before: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    /// Blanks and comments.
+    Empty,
+    Labelled,
+    /// Statements or a directive.
+    Code,
+    /// Within a branch of a condition that does not hold.
+    Skipped,
+}
+
 #[derive(Debug, Default)]
 pub struct Preprocessed {
+    pub extents: Vec<Extent>,
     pub tokens: Vec<Token>,
     pub lines: Vec<Line>,
     /// Something was left out after an error, so blocks may seem not to match.
@@ -141,6 +162,11 @@ impl Preprocessor<'_> {
                 let help = "a comment that ends with `\\` or `...` goes on to the next line";
                 self.diagnostics.push(warning.help(help));
             }
+            self.output.extents.push(Extent {
+                span: lexer.last_line(),
+                reading: reading(&tokens, &conditionals),
+                lines_before: self.output.lines.len(),
+            });
             let Some(first) = tokens.first() else {
                 continue;
             };
@@ -238,6 +264,23 @@ impl Preprocessor<'_> {
     fn give_up(&mut self, error: Diagnostic) {
         self.leave_gap(error);
         self.finished = true;
+    }
+}
+
+fn reading(tokens: &[Token], open: &[Conditional]) -> Reading {
+    let first = tokens.first().map(|token| token.kind);
+    // `$ELSE` and `$ENDIF` belong to the text round their condition.
+    let around = match first {
+        Some(TokenKind::Directive(Directive::Else | Directive::EndIf)) => {
+            &open[..open.len().saturating_sub(1)]
+        }
+        _ => open,
+    };
+    match first {
+        _ if !Conditional::all_hold(around) => Reading::Skipped,
+        None => Reading::Empty,
+        Some(TokenKind::Label) => Reading::Labelled,
+        Some(_) => Reading::Code,
     }
 }
 

@@ -5,15 +5,34 @@ use memchr::memchr;
 const FIELD_MARK: u8 = 0xFE;
 const CONTROL_Z: u8 = 0x1A;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Encoding {
+    Bytes,
+    Utf16Le,
+    Utf16Be,
+}
+
+impl Encoding {
+    /// The encoding of a file, and what follows its byte-order mark.
+    pub fn of(bytes: &[u8]) -> (Self, &[u8]) {
+        match bytes {
+            [0xEF, 0xBB, 0xBF, rest @ ..] => (Self::Bytes, rest),
+            [0xFF, 0xFE, rest @ ..] => (Self::Utf16Le, rest),
+            [0xFE, 0xFF, rest @ ..] => (Self::Utf16Be, rest),
+            [1..=127, 0, 1..=127, 0, ..] => (Self::Utf16Le, bytes),
+            [0, 1..=127, 0, 1..=127, ..] => (Self::Utf16Be, bytes),
+            _ => (Self::Bytes, bytes),
+        }
+    }
+}
+
 /// Text is bytes, so UTF-8, Latin-1 and marks all pass through unchanged.
 pub fn decode(bytes: Vec<u8>) -> Vec<u8> {
-    let mut text = match bytes.as_slice() {
-        [0xEF, 0xBB, 0xBF, rest @ ..] => rest.to_vec(),
-        [0xFF, 0xFE, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
-        [1..=127, 0, 1..=127, 0, ..] => from_utf16(&bytes, u16::from_le_bytes),
-        [0, 1..=127, 0, 1..=127, ..] => from_utf16(&bytes, u16::from_be_bytes),
-        _ => bytes,
+    let mut text = match Encoding::of(&bytes) {
+        (Encoding::Utf16Le, text) => from_utf16(text, u16::from_le_bytes),
+        (Encoding::Utf16Be, text) => from_utf16(text, u16::from_be_bytes),
+        (Encoding::Bytes, text) if text.len() < bytes.len() => text.to_vec(),
+        (Encoding::Bytes, _) => bytes,
     };
     drop_padding(&mut text);
     if memchr(b'\n', &text).is_some() {

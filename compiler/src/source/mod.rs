@@ -2,6 +2,8 @@
 
 mod decode;
 
+pub use decode::Encoding;
+
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};

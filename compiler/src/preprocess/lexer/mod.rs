@@ -32,6 +32,7 @@ pub struct Lexer<'a> {
     text: &'a [u8],
     file: FileId,
     at: usize,
+    line_start: usize,
     expect: Expect,
     /// How many brackets are open.
     depth: u32,
@@ -49,6 +50,7 @@ impl<'a> Lexer<'a> {
             text,
             file,
             at: 0,
+            line_start: 0,
             expect: Expect::Label,
             depth: 0,
             printing: false,
@@ -71,9 +73,19 @@ impl<'a> Lexer<'a> {
     /// Replaces `tokens` with the next logical line, which may be empty. False at the end.
     pub fn next_line(&mut self, options: &Options, tokens: &mut Vec<Token>) -> bool {
         tokens.clear();
+        self.line_start = self.at;
         let more = self.at < self.text.len();
         self.read(Expect::Label, options, tokens);
         more
+    }
+
+    /// The text that the last logical line took, with its comments and its line end.
+    pub fn last_line(&self) -> Span {
+        Span {
+            file: self.file,
+            start: self.line_start as u32,
+            end: self.at as u32,
+        }
     }
 
     fn read(&mut self, expect: Expect, options: &Options, tokens: &mut Vec<Token>) {
