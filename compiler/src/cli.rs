@@ -85,6 +85,8 @@ pub enum Command {
         #[arg(long)]
         libs: bool,
     },
+    /// Print the path of the script with which gdb shows BASIC values
+    GdbScript,
     /// The work of the BASIC command
     #[command(hide = true, args_override_self = true)]
     CompileItems {

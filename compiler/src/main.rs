@@ -88,6 +88,7 @@ fn execute(command: Command) -> Result<ExitCode> {
                     .join(" ")
             );
         }
+        Command::GdbScript => println!("{}", link::runtime::gdb_script()?.display()),
         Command::CompileItems { flags, into } => items::compile(&flags.request(Vec::new()), &into)?,
         Command::CatalogItems {
             flags,

@@ -12,11 +12,13 @@ use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 use mvbc_interface::abi::RoutineKind;
 use mvbc_interface::catalog::{SUFFIX, entry_name};
+use object::Object;
 use rayon::prelude::*;
 
 use super::Reported;
 use super::build::{Product, Request, build};
 use crate::link::manifest::{self, Role};
+use crate::llvm::DebugLevel;
 
 /// Does each job on standard input, a name and a path, in parallel. Gives how many were done, were
 /// not needed, and failed.
@@ -137,7 +139,13 @@ pub fn compile(template: &Request, folder: &Path) -> Result<()> {
 /// also an executable in `programs`. Without that folder, it is only preparing for RUN.
 pub fn catalog(template: &Request, folder: &Path, programs: Option<&Path>) -> Result<()> {
     let [cataloged, _, failed] = run_jobs(folder, |name, object| {
+        // What BASIC was asked to add for a debugger stays, without a flag to CATALOG.
+        let debug = match has_debug_info(object) {
+            true if template.debug == DebugLevel::None => DebugLevel::Lines,
+            _ => template.debug,
+        };
         let request = |product, output| Request {
+            debug,
             inputs: vec![object.into()],
             output: Some(output),
             product,
@@ -173,6 +181,11 @@ pub fn catalog(template: &Request, folder: &Path, programs: Option<&Path>) -> Re
         println!("{cataloged} cataloged, {failed} failed.");
     }
     finish(failed)
+}
+
+fn has_debug_info(object: &Path) -> bool {
+    let bytes = fs::read(object).unwrap_or_default();
+    object::File::parse(&*bytes).is_ok_and(|file| file.section_by_name(".debug_info").is_some())
 }
 
 /// Gives a library another name, unless that is the name of another record's.

@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::ffi::OsString;
+use std::hash::BuildHasher;
 use std::io::Write;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::os::unix::process::CommandExt;
@@ -12,8 +13,12 @@ use std::{env, fs};
 use anyhow::{Context, Result, bail};
 use mvbc_interface::catalog::RUNTIME_LIBRARY;
 use object::read::archive::ArchiveFile;
+use rustc_hash::FxBuildHasher;
 
 static ARCHIVE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libmvbc.a"));
+
+/// What gdb needs to show values. A build with `-g` carries a copy.
+pub const GDB_SCRIPT: &str = include_str!("../../gdb/mvbc_gdb.py");
 
 /// A folder of the user's own for this release's runtime. It is only a cache, and may be deleted.
 pub fn folder() -> Result<PathBuf> {
@@ -111,6 +116,13 @@ pub fn headers() -> Result<PathBuf> {
         cached(name, |path| Ok(fs::write(path, text)?))?;
     }
     folder()
+}
+
+/// The script for gdb as a file. The folder's name stands for the runtime alone, so the file's
+/// name stands for the script.
+pub fn gdb_script() -> Result<PathBuf> {
+    let name = format!("gdb-{:016x}.py", FxBuildHasher.hash_one(GDB_SCRIPT));
+    cached(&name, |path| Ok(fs::write(path, GDB_SCRIPT)?))
 }
 
 /// Replaces this process with the runtime's command processor, and so returns only a failure.

@@ -119,6 +119,7 @@ impl<'c, 'a> Emitter<'c, 'a> {
 
     pub fn begin_instruction(&mut self, location: Location) {
         self.location = location;
+        self.mark_line(location);
         self.scratch_in_use.fill(false);
     }
 

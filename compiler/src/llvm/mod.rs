@@ -5,6 +5,7 @@ mod builtins;
 mod calls;
 mod conditions;
 mod constants;
+mod debug_info;
 mod emitter;
 mod layout;
 mod module;

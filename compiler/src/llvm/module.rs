@@ -15,6 +15,7 @@ use mvbc_interface::abi;
 use rustc_hash::FxHashMap;
 
 use super::constants::Constants;
+use super::debug_info::DebugInfo;
 use super::{Main, Program, Settings, partition, routine};
 use crate::check::calls::RoutineId;
 use crate::link::manifest;
@@ -46,6 +47,7 @@ fn prelude() -> String {
 /// What every function of a module shares.
 pub struct Shared<'c, 'p> {
     pub context: &'c Context,
+    pub debug_info: Option<DebugInfo<'c>>,
     pub module: Module<'c>,
     pub program: &'p Program,
     pub settings: Settings,
@@ -79,8 +81,10 @@ pub fn build<'c>(
     let value = context.struct_type(&[word.into(), word.into()], false);
     // The prelude's named type and this one must be the same type.
     let value = module.get_struct_type("value").unwrap_or(value);
+    let first = units.iter().find_map(|&unit| program.units[unit].first());
     let mut shared = Shared {
         context,
+        debug_info: first.and_then(|first| DebugInfo::new(context, &module, first, settings)),
         module,
         program,
         settings,

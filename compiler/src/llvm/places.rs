@@ -16,12 +16,12 @@ use crate::lower::ir::{Argument, Expression, Kinds, Place, Storage, Type, Variab
 const UNASSIGNED_FLOAT: i64 = -2;
 
 /// How the cells of an array of plain numbers are held. Zero always means unassigned.
-struct Cells<'c> {
+pub struct Cells<'c> {
     /// The narrowest type with room for the range.
-    ty: IntType<'c>,
+    pub ty: IntType<'c>,
     /// What is added to a cell to make a value's body.
-    bias: i64,
-    tag: u8,
+    pub bias: i64,
+    pub tag: u8,
 }
 
 impl<'c> Emitter<'c, '_> {
@@ -122,7 +122,7 @@ impl<'c> Emitter<'c, '_> {
         }
     }
 
-    fn cells(&self, id: VariableId) -> Cells<'c> {
+    pub fn cells(&self, id: VariableId) -> Cells<'c> {
         let (stored, context) = (self.routine.variables[id.0].stored, self.shared.context);
         if stored.is(Kinds::FLOAT) {
             return Cells {
@@ -151,7 +151,7 @@ impl<'c> Emitter<'c, '_> {
             .build_int_truncate_or_bit_cast(raw, cells.ty, "")
     }
 
-    fn sizes(&self, id: VariableId) -> &[i64] {
+    pub fn sizes(&self, id: VariableId) -> &[i64] {
         self.routine.variables[id.0]
             .fixed
             .as_deref()

@@ -79,6 +79,10 @@ pub fn define<'c>(shared: &Shared<'c, '_>, id: RoutineId) -> Emitted<usize> {
         resume,
     };
 
+    if let Some(debug_info) = &shared.debug_info {
+        debug_info.describe_functions(&plan);
+    }
+
     let mut temporaries = 0;
     let mut order: Vec<usize> = (0..plan.functions.len()).collect();
     // A GOSUB needs to know whether its paragraph is silent.
@@ -122,6 +126,7 @@ fn declare_region<'c>(shared: &Shared<'c, '_>, name: &str, layout: &Layout) -> F
 
 impl Emitter<'_, '_> {
     fn resume(&mut self) -> Emitted<()> {
+        self.mark_no_line();
         let (code, exited) = (self.load_word(self.numbers, CODE)?, self.new_block());
         let resumed = &self.plan.layout.resumed;
         let cases: Vec<_> = resumed
@@ -145,6 +150,7 @@ impl Emitter<'_, '_> {
         } else {
             Heat::Cold
         };
+        self.mark_entry();
         let frame = self.allocate(FRAME)?;
         (self.slots, self.numbers) = (
             self.allocate(slot_count * SLOT)?,

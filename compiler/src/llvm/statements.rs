@@ -35,6 +35,7 @@ impl<'c> Emitter<'c, '_> {
     pub fn region(&mut self, number: usize) -> Emitted<()> {
         let (plan, mut blocks) = (self.plan, Blocks::default());
         let own = &plan.layout.regions.all[number].blocks;
+        self.describe_region(number)?;
         blocks.extend(own.iter().map(|&id| (id, self.new_block())));
         self.builder.build_unconditional_branch(blocks[&own[0]])?;
         for &id in own {
@@ -43,6 +44,7 @@ impl<'c> Emitter<'c, '_> {
                 if let std::collections::hash_map::Entry::Vacant(outside) = blocks.entry(to) {
                     self.builder
                         .position_at_end(*outside.insert(self.new_block()));
+                    self.mark_end_of(id);
                     self.tail_call(plan.functions[plan.layout.regions.of_block[to.0]])?;
                 }
             }
@@ -53,6 +55,7 @@ impl<'c> Emitter<'c, '_> {
                 self.consuming(|this| this.instruction(instruction))?;
             }
             self.begin_instruction(block.end);
+            self.mark_end_of(id);
             self.terminator(&block.terminator, &blocks)?;
         }
         Ok(())

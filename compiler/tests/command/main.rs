@@ -6,6 +6,7 @@ mod c_interface;
 mod catalog;
 mod flags;
 mod folder;
+mod gdb;
 mod generated;
 mod libraries;
 mod samples;
