@@ -6,6 +6,7 @@ import tempfile
 
 import compile_time
 import growth
+import language_server
 import libraries
 import queries
 import speed
@@ -17,6 +18,7 @@ SUITES = {
     "compile": compile_time.figures,
     "libraries": libraries.figures,
     "queries": queries.figures,
+    "lsp": language_server.figures,
 }
 
 

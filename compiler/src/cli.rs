@@ -59,6 +59,14 @@ pub enum Command {
         #[command(flatten)]
         language: LanguageFlags,
     },
+    /// Serve an editor over the Language Server Protocol, on standard input and output
+    Lsp {
+        #[command(flatten)]
+        language: LanguageFlags,
+        /// Some editors pass this, and there is no other transport
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Run one command, such as CREATE-FILE ORDERS, in the account
     Exec {
         #[command(flatten)]

@@ -8,6 +8,7 @@ pub mod format;
 pub mod link;
 pub mod llvm;
 pub mod lower;
+pub mod lsp;
 pub mod preprocess;
 pub mod project;
 pub mod source;

@@ -68,6 +68,7 @@ fn execute(command: Command) -> Result<ExitCode> {
             // The process is about to end, which frees it sooner.
             ManuallyDrop::new(Analysis::of(&sources, &language.flags())?).report()?
         }
+        Command::Lsp { language, .. } => return mvbc::lsp::serve(language.flags()),
         Command::Exec { session, words } => {
             match link::runtime::become_shell(session.dialect()?, &words)? {}
         }

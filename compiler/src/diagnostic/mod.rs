@@ -11,9 +11,9 @@ pub struct Diagnostic {
     pub span: Span,
     pub message: String,
     is_error: bool,
-    label: Option<String>,
-    related: Vec<(Span, String)>,
-    help: Vec<String>,
+    pub(crate) label: Option<String>,
+    pub(crate) related: Vec<(Span, String)>,
+    pub(crate) help: Vec<String>,
 }
 
 impl Diagnostic {

@@ -16,7 +16,7 @@ use crate::diagnostic::{self, Diagnostic};
 use crate::lower::{self, ir};
 use crate::preprocess::Settings;
 use crate::project::Flags;
-use crate::source::{FileId, Sources};
+use crate::source::{FileId, Sources, Span};
 use crate::syntax;
 
 /// One source file, as far as it could be understood.
@@ -25,6 +25,8 @@ pub struct Unit {
     pub sources: Sources,
     pub routines: Vec<ir::Routine>,
     pub diagnostics: Vec<Diagnostic>,
+    /// Where the errors are that were found before any name was resolved.
+    pub syntax_errors: Vec<Span>,
 }
 
 impl Unit {
@@ -39,7 +41,9 @@ impl Unit {
     pub fn of(mut sources: Sources, file: FileId, settings: &Settings) -> Self {
         let mut diagnostics = Vec::new();
         let tree = syntax::parse(&mut sources, file, settings, &mut diagnostics);
-        let is_partial = diagnostics.iter().any(Diagnostic::is_error);
+        let errors = diagnostics.iter().filter(|it| it.is_error());
+        let syntax_errors: Vec<_> = errors.map(|it| it.span).collect();
+        let is_partial = !syntax_errors.is_empty();
         let mut later = Vec::new();
         let routines = lower::lower(&tree, &sources, file, &mut later);
         // A line that could not be parsed may be the one that assigns a variable.
@@ -56,6 +60,7 @@ impl Unit {
             sources,
             routines,
             diagnostics,
+            syntax_errors,
         }
     }
 }
@@ -95,6 +100,14 @@ impl Analysis {
         analysis.prefer_file_names();
         analysis.check_calls();
         Ok(analysis)
+    }
+
+    /// One source alone, without those that it links.
+    pub fn of_one(unit: Unit) -> Self {
+        let mut analysis = Self::default();
+        analysis.units.push(unit);
+        analysis.check_calls();
+        analysis
     }
 
     /// A routine copied from another often keeps its header, and then goes by its file's name.

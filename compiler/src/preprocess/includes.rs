@@ -189,7 +189,7 @@ impl Preprocessor<'_> {
         });
         // `X.b` may include `X`, and `BP/X` the `X` of another folder, without meaning itself.
         let including = self.includes.open.last();
-        let (mut itself, mut found) = (None, candidates.filter(|path| path.is_file()));
+        let (mut itself, mut found) = (None, candidates.filter(|path| self.sources.can_load(path)));
         let other = found.find(|path| {
             let is_itself = Some(&canonical(path)) == including;
             if is_itself {

@@ -9,7 +9,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The size of the largest source file, in bytes.
 pub const MAX_FILE_SIZE: usize = 64 << 20;
@@ -51,14 +51,44 @@ struct File {
     is_too_large: bool,
 }
 
+/// The text of files that an editor has open, by `identity`.
+pub type Buffers = FxHashMap<PathBuf, Arc<str>>;
+
+/// The one path of a file that has several. The file need not exist.
+pub fn identity(path: &Path) -> PathBuf {
+    let unsaved = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    let found = path.canonicalize().ok().or_else(unsaved);
+    found.unwrap_or_else(|| path.to_owned())
+}
+
 /// One source file and everything that it includes.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<File>,
+    buffers: Option<Arc<Buffers>>,
 }
 
 impl Sources {
+    /// Sources for which these buffers stand in for their files.
+    pub fn with_buffers(buffers: Arc<Buffers>) -> Self {
+        Self {
+            files: Vec::new(),
+            buffers: Some(buffers),
+        }
+    }
+
+    fn buffer(&self, path: &Path) -> Option<&Arc<str>> {
+        self.buffers.as_ref()?.get(&identity(path))
+    }
+
+    pub(crate) fn can_load(&self, path: &Path) -> bool {
+        path.is_file() || self.buffer(path).is_some()
+    }
+
     pub fn load(&mut self, path: &Path) -> io::Result<FileId> {
+        if let Some(bytes) = self.buffer(path).map(|text| text.as_bytes().to_vec()) {
+            return Ok(self.add(path.to_owned(), bytes));
+        }
         let mut bytes = Vec::new();
         let mut reader = fs::File::open(path)?.take(MAX_FILE_SIZE as u64 + 1);
         reader.read_to_end(&mut bytes)?;
@@ -113,6 +143,18 @@ impl Sources {
         files
             .map(|file| file.path.as_path())
             .filter(move |path| seen.insert(*path))
+    }
+
+    /// False for text that the compiler supplies.
+    pub fn is_users(&self, file: FileId) -> bool {
+        self.file(file).is_users
+    }
+
+    /// Every reading of the file that has this `identity`.
+    pub fn readings(&self, key: &Path) -> Vec<FileId> {
+        let all = (0..).map(FileId).zip(&self.files);
+        let same = all.filter(|(_, file)| file.is_users && identity(&file.path) == key);
+        same.map(|(id, _)| id).collect()
     }
 
     /// The directive that included this file.

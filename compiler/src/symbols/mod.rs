@@ -145,6 +145,12 @@ impl Index {
         last.filter(|it| it.span.file == file && offset <= it.span.end)
     }
 
+    /// The routine that holds a place in the file itself.
+    pub fn routine_at(&self, span: Span) -> usize {
+        let has_begun = |it: &Routine| it.start.file == span.file && it.start.start <= span.start;
+        self.routines.iter().rposition(has_begun).unwrap_or(0)
+    }
+
     pub fn occurrences_of(&self, symbol: usize) -> impl Iterator<Item = &Occurrence> {
         let all = self.occurrences.iter();
         all.filter(move |it| it.symbol == symbol)

@@ -8,6 +8,7 @@ mod flags;
 mod folder;
 mod gdb;
 mod generated;
+mod language_server;
 mod libraries;
 mod samples;
 mod source_forms;
