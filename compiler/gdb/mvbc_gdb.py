@@ -217,7 +217,9 @@ def is_entry(frame: gdb.Frame) -> bool:
 
 
 def mvbc_pass_entry(command: str) -> None:
-    if gdb.selected_thread() is not None and is_entry(gdb.selected_frame()):
+    """Repeats a command that has ended in an entry. That of a program has no line to go on from."""
+    frame = gdb.selected_frame() if gdb.selected_thread() else None
+    if frame is not None and is_entry(frame) and is_basic(frame):
         gdb.execute(command)
 
 
@@ -235,7 +237,7 @@ class BacktraceFilter:
         has_met_basic = False
         for frame in iterator:
             native = frame.inferior_frame()
-            if is_basic(native):
+            if is_basic(native) or is_entry(native):
                 is_hidden = has_met_basic and is_entry(native)
                 has_met_basic = True
             else:

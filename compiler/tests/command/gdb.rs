@@ -35,7 +35,7 @@ fn sources() -> Folder {
     Folder::with(&[
         ("BP/REPORT", MAIN),
         ("BP/MY.SUB", SUB),
-        ("BP/PART.H", "Total += 10\nTotal += 20"),
+        ("BP/PART.H", "Total += 10\nINCLUDE JBC.h\nTotal += 20"),
     ])
 }
 
@@ -91,7 +91,7 @@ fn gdb_steps_through_lines_and_shows_values_live_and_in_a_core_file() {
                 "#0  MY.SUB.100 () at BP/MY.SUB:6",
                 " in MY.SUB (Item=\"a{VM}b{FM}a longer second field{FM}1\") at BP/MY.SUB:4",
                 " in REPORT () at BP/REPORT:9",
-                "PART.H:1\n1\tTotal += 10\n2\tTotal += 20\n",
+                "PART.H:1\n1\tTotal += 10\n3\tTotal += 20\n",
                 "11\tCALL MY.SUB(Rec)\n12\tIF Total > 100 THEN\n15\tLate",
                 "$1 = \"Ann\"\n$2 = 1.5\n$3 = <null>\n$4 = <unassigned>\n",
                 "$5 = <a select list>\n$6 = <a file variable>\n",
@@ -100,7 +100,9 @@ fn gdb_steps_through_lines_and_shows_values_live_and_in_a_core_file() {
                 "Total = 35\n",
             ],
         );
-        assert!(!said.contains("mvbc_runtime"), "{said}");
+        for hidden in ["mvbc_runtime", "REPORT.<entry>"] {
+            assert!(!said.contains(hidden), "{said}");
+        }
         let said = gdb(
             &folder,
             &["-x", script.trim_end(), "report", "core"],

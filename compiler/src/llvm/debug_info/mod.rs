@@ -6,6 +6,7 @@ mod variables;
 
 use std::cell::{OnceCell, RefCell};
 use std::fmt::Write;
+use std::path::Path;
 
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::context::Context;
@@ -36,6 +37,7 @@ pub struct DebugInfo<'c> {
     is_full: bool,
     /// A line takes its file from its scope, so a function has a scope for each file.
     scopes: RefCell<FxHashMap<(FunctionValue<'c>, usize), DIScope<'c>>>,
+    exists: RefCell<FxHashMap<String, bool>>,
     value_type: OnceCell<DIType<'c>>,
 }
 
@@ -87,6 +89,7 @@ impl<'c> DebugInfo<'c> {
             folder,
             is_full,
             scopes: RefCell::default(),
+            exists: RefCell::default(),
             value_type: OnceCell::new(),
         })
     }
@@ -94,6 +97,28 @@ impl<'c> DebugInfo<'c> {
     fn file(&self, routine: &Routine, number: usize) -> DIFile<'c> {
         self.builder
             .create_file(&routine.files[number], &self.folder)
+    }
+
+    /// An include that comes with the compiler is no file, so gdb could not show its lines.
+    fn can_show(&self, routine: &Routine, location: Location) -> bool {
+        let (path, mut known) = (&routine.files[location.file], self.exists.borrow_mut());
+        known.get(path).copied().unwrap_or_else(|| {
+            let exists = Path::new(path).exists();
+            known.insert(path.clone(), exists);
+            exists
+        })
+    }
+
+    /// The first line that a region runs. A header that does nothing is passed over.
+    fn start_of(&self, routine: &Routine, region: &Region) -> Location {
+        let lines = |id: &BlockId| {
+            let block = &routine.blocks[id.0];
+            let instructions = block.instructions.iter().map(|(_, location)| *location);
+            instructions.chain((id.0 > 0).then_some(block.end))
+        };
+        let mut lines = region.blocks.iter().flat_map(lines);
+        let found = lines.find(|&location| self.can_show(routine, location));
+        found.unwrap_or(routine.blocks[0].end)
     }
 
     /// Names every function of a routine, before any of them is written.
@@ -112,7 +137,7 @@ impl<'c> DebugInfo<'c> {
             }
         }
         for (at, (region, &function)) in regions.all.iter().zip(&plan.functions).enumerate() {
-            let start = start_of(routine, region);
+            let start = self.start_of(routine, region);
             if at == 0 {
                 self.describe_function(plan, function, name, start);
                 continue;
@@ -176,17 +201,6 @@ impl<'c> DebugInfo<'c> {
     }
 }
 
-/// The first line that a region runs. A header that does nothing is passed over.
-fn start_of(routine: &Routine, region: &Region) -> Location {
-    let first = |id: &BlockId| {
-        let block = &routine.blocks[id.0];
-        let instruction = block.instructions.first().map(|(_, location)| *location);
-        instruction.or((id.0 > 0).then_some(block.end))
-    };
-    let found = region.blocks.iter().find_map(first);
-    found.unwrap_or(routine.blocks[0].end)
-}
-
 /// Assembly for the section from which gdb loads the script. The linker keeps one copy of it.
 fn script_section() -> String {
     const PYTHON_TEXT: u8 = 4;
@@ -211,7 +225,11 @@ impl<'c> Emitter<'c, '_> {
                 let block = debug.builder.create_lexical_block(whole, file, 0, 0);
                 block.as_debug_info_scope()
             });
-        let (context, line) = (self.shared.context, location.line);
+        let line = match debug.can_show(self.routine, location) {
+            true => location.line,
+            false => 0,
+        };
+        let context = self.shared.context;
         Some(
             debug
                 .builder

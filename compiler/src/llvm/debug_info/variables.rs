@@ -5,7 +5,7 @@ use inkwell::debug_info::{AsDIScope, DIFlags, DIFlagsConstants, DIType};
 use inkwell::llvm_sys::debuginfo::LLVMDIBuilderInsertDeclareRecordBefore;
 use inkwell::values::{AsValueRef, InstructionValue, PointerValue};
 
-use super::{DebugInfo, start_of};
+use super::DebugInfo;
 use crate::llvm::emitter::{Emitted, Emitter};
 use crate::llvm::layout::Home;
 use crate::lower::ir::{Storage, VariableId};
@@ -70,7 +70,7 @@ impl<'c> Emitter<'c, '_> {
         let Some(debug) = &self.shared.debug_info else {
             return Ok(());
         };
-        let start = start_of(self.routine, &self.plan.layout.regions.all[number]);
+        let start = debug.start_of(self.routine, &self.plan.layout.regions.all[number]);
         if !debug.is_full {
             self.mark_line(start);
             return Ok(());
