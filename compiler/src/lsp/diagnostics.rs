@@ -2,82 +2,85 @@
 
 use std::path::Path;
 
+use lsp_types::notification::PublishDiagnostics;
 use lsp_types::{
     DiagnosticRelatedInformation, DiagnosticSeverity, PublishDiagnosticsParams, Range,
 };
 use mvbc_interface::abi::RoutineKind;
 
 use super::documents::Documents;
-use super::places;
 use super::workspace::Workspace;
+use super::{places, wire};
 use crate::diagnostic::Diagnostic;
 use crate::driver::analysis::{Analysis, Unit};
+use crate::preprocess::token::is_any;
 use crate::project;
 use crate::source::{FileId, Sources, Span, identity};
 
 /// More than this many help nobody, and slow the editor down.
 const MOST: usize = 200;
 
-pub fn of(workspace: &mut Workspace, key: &Path) -> Option<PublishDiagnosticsParams> {
-    let path = workspace.documents.open.get(key)?.path.clone();
-    let (diagnostics, reads) = match analyse(workspace, key, &path)? {
-        Ok(unit) => {
-            let reads = unit.sources.paths().map(identity).collect();
-            (shown(&workspace.documents, &unit, key), reads)
+/// An include seldom makes sense alone, so one that has faults is checked within a source that
+/// includes it. Finding that source reads the workspace, so only a file that has just been opened
+/// waits for it; after a change the faults are published first.
+pub fn publish(workspace: &mut Workspace, key: &Path) -> Option<()> {
+    let document = workspace.documents.open.get(key)?;
+    let (is_new, has_searched) = (document.reads.is_empty(), document.includer.is_some());
+    let mut checked = check(&workspace.documents, &document.path)?;
+    if checked.as_ref().is_ok_and(may_need_includer) {
+        if !has_searched {
+            if !is_new {
+                send(&mut workspace.documents, key, &checked);
+            }
+            workspace.refresh();
+            let found = workspace.includer(key);
+            let is_settled = !is_new && found.is_none();
+            workspace.documents.open.get_mut(key)?.includer = Some(found);
+            if is_settled {
+                return Some(());
+            }
         }
-        Err(why) => {
-            let fault = plain(Range::default(), true, why.to_string());
-            (vec![fault], Default::default())
+        if let Some(outer) = check_includer(&mut workspace.documents, key) {
+            checked = Ok(outer);
         }
-    };
-    let document = workspace.documents.open.get_mut(key)?;
-    document.reads = reads;
-    Some(PublishDiagnosticsParams::new(
-        document.uri.clone(),
-        diagnostics,
-        Some(document.version),
-    ))
+    }
+    send(&mut workspace.documents, key, &checked)
 }
 
-/// An include seldom makes sense alone, so one that has faults is checked within a source that
-/// includes it. The search for that source is made once, not after each change.
-fn analyse(
-    workspace: &mut Workspace,
+fn may_need_includer(unit: &Unit) -> bool {
+    let mut headers = unit.routines.iter().take(1).map(|it| &it.header);
+    !unit.diagnostics.is_empty() && headers.all(|it| it.kind == RoutineKind::Program)
+}
+
+/// Forgets an includer that no longer includes the document.
+fn check_includer(documents: &mut Documents, key: &Path) -> Option<Unit> {
+    let path = documents.open.get_mut(key)?.includer.as_mut()?.take()?;
+    let outer = check(documents, &path)?.ok();
+    let outer = outer.filter(|it| !it.sources.readings(key).is_empty())?;
+    documents.open.get_mut(key)?.includer = Some(Some(path));
+    Some(outer)
+}
+
+fn send(
+    documents: &mut Documents,
     key: &Path,
-    path: &Path,
-) -> Option<Result<Unit, project::Error>> {
-    let mut unit = match check(&workspace.documents, path)? {
-        Ok(unit) => unit,
-        fault => return Some(fault),
+    checked: &Result<Unit, project::Error>,
+) -> Option<()> {
+    let (diagnostics, reads) = match checked {
+        Ok(unit) => (
+            shown(documents, unit, key),
+            unit.sources.paths().map(identity).collect(),
+        ),
+        Err(why) => (
+            vec![plain(Range::default(), true, why.to_string())],
+            Default::default(),
+        ),
     };
-    let may_be_included = unit
-        .routines
-        .first()
-        .is_none_or(|it| it.header.kind == RoutineKind::Program);
-    if unit.diagnostics.is_empty() || !may_be_included {
-        return Some(Ok(unit));
-    }
-    if workspace.documents.open.get(key)?.includer.is_none() {
-        workspace.refresh();
-        let found = workspace.includer(key);
-        workspace.documents.open.get_mut(key)?.includer = Some(found);
-    }
-    let includer = workspace
-        .documents
-        .open
-        .get(key)?
-        .includer
-        .clone()
-        .flatten();
-    let outer = includer.and_then(|it| check(&workspace.documents, &it)?.ok());
-    if let Some(outer) = outer.filter(|it| !it.sources.readings(key).is_empty()) {
-        return Some(Ok(outer));
-    }
-    if is_named_as_include(path) {
-        unit.diagnostics
-            .retain(|it| unit.syntax_errors.contains(&it.span));
-    }
-    Some(Ok(unit))
+    let document = documents.open.get_mut(key)?;
+    document.reads = reads;
+    let (uri, version) = (document.uri.clone(), Some(document.version));
+    wire::notify::<PublishDiagnostics>(PublishDiagnosticsParams::new(uri, diagnostics, version));
+    Some(())
 }
 
 fn check(documents: &Documents, path: &Path) -> Option<Result<Unit, project::Error>> {
@@ -109,7 +112,11 @@ fn is_named_as_include(path: &Path) -> bool {
 fn shown(documents: &Documents, unit: &Unit, key: &Path) -> Vec<lsp_types::Diagnostic> {
     let (sources, own) = (&unit.sources, unit.sources.readings(key));
     let mut shown: Vec<lsp_types::Diagnostic> = Vec::new();
-    for diagnostic in unit.diagnostics.iter().filter(|it| !is_echo(unit, it)) {
+    let is_fragment = may_need_includer(unit) && is_named_as_include(&unit.path);
+    let is_real = |it: &&Diagnostic| {
+        unit.syntax_errors.contains(&it.span) || !is_fragment && !is_echo(unit, it)
+    };
+    for diagnostic in unit.diagnostics.iter().filter(is_real) {
         let Some(span) = place_in(sources, &own, diagnostic.span) else {
             continue;
         };
@@ -180,10 +187,10 @@ fn is_echo(unit: &Unit, diagnostic: &Diagnostic) -> bool {
     let declares = |error: &Span| {
         let mut line = words(sources.text(sources.line_span(*error)));
         line.next()
-            .is_some_and(|first| crate::preprocess::token::is_any(first, &DECLARATIONS))
+            .is_some_and(|first| is_any(first, &DECLARATIONS))
             && line.any(|word| word == name)
     };
-    !unit.syntax_errors.contains(&diagnostic.span) && unit.syntax_errors.iter().any(declares)
+    unit.syntax_errors.iter().any(declares)
 }
 
 fn plain(range: Range, is_error: bool, message: String) -> lsp_types::Diagnostic {

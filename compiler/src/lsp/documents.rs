@@ -99,7 +99,9 @@ impl Documents {
     /// A file has changed on disk, and may be an `mvbc.toml` or an include that was missing.
     pub fn outdate_all(&mut self) {
         self.outdate(|_| true);
-        self.open.values_mut().for_each(|it| it.includer = None);
+        for document in self.open.values_mut() {
+            document.includer.take_if(|found| found.is_none());
+        }
     }
 
     fn outdate(&mut self, is_affected: impl Fn(&Document) -> bool) {

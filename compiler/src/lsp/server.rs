@@ -51,12 +51,9 @@ impl Server {
         let Some(key) = self.workspace.documents.take_stale() else {
             return;
         };
-        match catch_unwind(AssertUnwindSafe(|| {
-            diagnostics::of(&mut self.workspace, &key)
-        })) {
-            Ok(Some(found)) => wire::notify::<told::PublishDiagnostics>(found),
-            Ok(None) => {}
-            Err(_) => log(format!("{}: {FAULT}", key.display())),
+        let publish = || diagnostics::publish(&mut self.workspace, &key);
+        if catch_unwind(AssertUnwindSafe(publish)).is_err() {
+            log(format!("{}: {FAULT}", key.display()));
         }
     }
 

@@ -49,6 +49,8 @@ pub struct Summary {
     pub headings: Vec<Heading>,
     /// The sorted hashes of its words.
     words: Vec<u64>,
+    /// The same for the arguments of its directives, among which are the names of its includes.
+    arguments: Vec<u64>,
 }
 
 impl Summary {
@@ -149,14 +151,14 @@ impl Workspace {
 
     /// The files that may hold a name.
     pub fn mentioning(&self, name: &str) -> impl Iterator<Item = &Path> {
+        self.holding(name, |summary| &summary.words)
+    }
+
+    fn holding(&self, name: &str, part: fn(&Summary) -> &Vec<u64>) -> impl Iterator<Item = &Path> {
         let wanted = words(name.as_bytes());
-        let holds = move |summary: &Summary| {
-            wanted
-                .iter()
-                .all(|it| summary.words.binary_search(it).is_ok())
-        };
+        let holds = move |hashes: &[u64]| wanted.iter().all(|it| hashes.binary_search(it).is_ok());
         self.files()
-            .filter(move |(_, summary)| holds(summary))
+            .filter(move |(_, summary)| holds(part(summary)))
             .map(|(key, _)| key)
     }
 
@@ -188,7 +190,9 @@ impl Workspace {
                     .flatten();
                 view.is_some_and(|view| !view.sources.readings(key).is_empty())
             };
-            self.mentioning(&name).find(includes).map(Path::to_owned)
+            self.holding(&name, |summary| &summary.arguments)
+                .find(includes)
+                .map(Path::to_owned)
         };
         std::iter::successors(direct(&key.to_owned()), direct)
             .take(MOST_STEPS)
@@ -222,6 +226,7 @@ fn skim(key: &Path, buffers: &Arc<Buffers>) -> Option<Summary> {
         return None;
     }
     let (mut lexer, mut tokens, mut headings) = (Lexer::new(text, file), Vec::new(), Vec::new());
+    let mut arguments = Vec::new();
     while lexer.next_line(&Options::NONE, &mut tokens) {
         let starts = |keywords: &[&str]| {
             tokens
@@ -229,6 +234,9 @@ fn skim(key: &Path, buffers: &Arc<Buffers>) -> Option<Summary> {
                 .is_some_and(|it| is_any(sources.text(it.span), keywords))
         };
         for (at, token) in tokens.iter().enumerate() {
+            if token.kind == TokenKind::Argument {
+                arguments.push(sources.text(token.span));
+            }
             let is_name = token.kind == TokenKind::Word && at > 0;
             let kind = if token.kind == TokenKind::Label {
                 SymbolKind::METHOD
@@ -257,5 +265,6 @@ fn skim(key: &Path, buffers: &Arc<Buffers>) -> Option<Summary> {
     Some(Summary {
         headings,
         words: words(text),
+        arguments: words(&arguments.join(&b' ')),
     })
 }

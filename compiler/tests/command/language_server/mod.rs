@@ -79,6 +79,12 @@ fn an_include_is_read_from_its_buffer_and_checked_where_it_is_used() {
     editor.write(&notification("textDocument/didClose", closed));
     assert_eq!(editor.diagnostics("BP/MAIN"), NONE);
 
+    // One that was sound when it was opened finds its includer at its first fault.
+    editor.open("BP/PART", "NULL\n");
+    assert_eq!(editor.diagnostics("BP/PART"), NONE);
+    editor.write(&editor.change("BP/PART", 1, part));
+    assert_eq!(editor.diagnostics("BP/PART"), NONE);
+
     editor.open("BP/I_UNUSED", part);
     assert_eq!(editor.diagnostics("BP/I_UNUSED"), NONE);
 }
