@@ -6,7 +6,7 @@ pub mod runtime;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, io};
+use std::{env, fs, io};
 
 use anyhow::{Context, Result, anyhow, bail};
 use mvbc_interface::catalog::RUNTIME_LIBRARY;
@@ -162,8 +162,9 @@ fn link_command(inputs: &Inputs, output: &Path) -> Result<Command> {
         );
     }
     command.args(inputs.libraries.iter().map(|name| format!("-l{name}")));
+    // At -O0 the linker does not search for equal strings, which saves time and costs little space.
     command
-        .args(["-Wl,--gc-sections", "-Wl,--as-needed"])
+        .args(["-Wl,--gc-sections,-O0", "-Wl,--as-needed"])
         .args((!inputs.debug).then_some("-Wl,-S"));
     Ok(command)
 }
@@ -229,6 +230,12 @@ pub fn library(inputs: &Inputs, output: &Path) -> Result<()> {
 /// The runtime as a shared library, for hosts that are not BASIC.
 fn shared_runtime(output: &Path) -> Result<()> {
     let mut command = link_command(&Inputs::default(), output)?;
+    // Its own SQLite and Rust symbols would clash with a host's, and slow every link and start.
+    let script = output.with_file_name("exports.map");
+    fs::write(&script, "{ global: mvbc_*; local: *; };")?;
+    command
+        .args(["-Xlinker", "--version-script", "-Xlinker"])
+        .arg(script);
     add_runtime(command.args(["-shared", "-Wl,-z,nodelete"]), true)?;
     run(command, "linking the runtime failed")
 }
