@@ -52,6 +52,7 @@ impl<'c> Emitter<'c, '_> {
             self.heat = plan.layout.heat[id.0];
             for (instruction, location) in &block.instructions {
                 self.begin_instruction(*location);
+                self.mark_instruction_of(id);
                 self.consuming(|this| this.instruction(instruction))?;
             }
             self.begin_instruction(block.end);

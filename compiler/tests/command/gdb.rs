@@ -24,11 +24,11 @@ TALLY:
    RETURN";
 
 const SUB: &str = "SUBROUTINE MY.SUB(Item)
-COMMON /APP/ Total
+COMMON /APP/ Total ; DIM Spare(2)
 Item<3> = Total
 GOSUB 100
 RETURN
-100 Total += 2
+100 Total += 2 ; Spare(1) = Item
 RETURN";
 
 fn sources() -> Folder {

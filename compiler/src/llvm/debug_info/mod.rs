@@ -109,14 +109,14 @@ impl<'c> DebugInfo<'c> {
         })
     }
 
-    /// The first line that a region runs. A header that does nothing is passed over.
+    /// The first line that a region runs. The routine's first block only prepares for statements.
     fn start_of(&self, routine: &Routine, region: &Region) -> Location {
         let lines = |id: &BlockId| {
             let block = &routine.blocks[id.0];
             let instructions = block.instructions.iter().map(|(_, location)| *location);
-            instructions.chain((id.0 > 0).then_some(block.end))
+            instructions.chain([block.end])
         };
-        let mut lines = region.blocks.iter().flat_map(lines);
+        let mut lines = region.blocks.iter().filter(|id| id.0 > 0).flat_map(lines);
         let found = lines.find(|&location| self.can_show(routine, location));
         found.unwrap_or(routine.blocks[0].end)
     }
@@ -259,6 +259,13 @@ impl<'c> Emitter<'c, '_> {
         }
     }
 
+    /// gdb is not to go back to the header for what prepares a routine's variables.
+    pub fn mark_instruction_of(&self, id: BlockId) {
+        if id.0 == 0 && self.shared.settings.debug == DebugLevel::Full {
+            self.mark_no_line();
+        }
+    }
+
     /// A jump that only joins two paths has the line of the last statement before it, which may
     /// not have run.
     pub fn mark_end_of(&self, id: BlockId) {
@@ -267,8 +274,7 @@ impl<'c> Emitter<'c, '_> {
         }
         let (blocks, block) = (&self.routine.blocks, &self.routine.blocks[id.0]);
         let only_joins = matches!(block.terminator, Terminator::Jump(_))
-            && block.instructions.is_empty()
-            && (id.0 == 0 || blocks[id.0 - 1].end == block.end);
+            && (id.0 == 0 || block.instructions.is_empty() && blocks[id.0 - 1].end == block.end);
         match only_joins {
             true => self.mark_no_line(),
             false => self.mark_line(block.end),
