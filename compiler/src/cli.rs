@@ -4,7 +4,8 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use mvbc::diagnostic::messages;
 use mvbc::driver::build::{Emit, Product, Request};
 use mvbc::format::Style;
 use mvbc::llvm::DebugLevel;
@@ -17,6 +18,9 @@ use mvbc_interface::options::DIALECTS;
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
+    /// How the compiler writes errors and warnings
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human")]
+    pub message_format: messages::Format,
 }
 
 #[derive(Subcommand)]
@@ -58,6 +62,22 @@ pub enum Command {
         sources: Vec<PathBuf>,
         #[command(flatten)]
         language: LanguageFlags,
+        /// List each name, with the lines that define (*), assign (=) and use it
+        #[arg(long)]
+        xref: bool,
+    },
+    /// Indent sources in place
+    Fmt {
+        /// Files, folders, or - for standard input
+        #[arg(required = true, value_name = "SRC")]
+        sources: Vec<PathBuf>,
+        /// Change nothing, and fail if a source would change
+        #[arg(long)]
+        check: bool,
+        #[command(flatten)]
+        language: LanguageFlags,
+        #[command(flatten)]
+        style: StyleFlags,
     },
     /// Serve an editor over the Language Server Protocol, on standard input and output
     Lsp {
@@ -95,6 +115,14 @@ pub enum Command {
     },
     /// Print the path of the script with which gdb shows BASIC values
     GdbScript,
+    /// Print a script with which a shell completes mvbc's commands and flags
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man {
+        /// Write it, and a page for each command, into this folder instead
+        #[arg(long, value_name = "DIR")]
+        into: Option<PathBuf>,
+    },
     /// The work of the BASIC command
     #[command(hide = true, args_override_self = true)]
     CompileItems {
@@ -142,6 +170,22 @@ pub struct LanguageFlags {
 }
 
 #[derive(Args)]
+pub struct StyleFlags {
+    /// N spaces a level, and M levels for code that is in no block [default: 4,2]
+    #[arg(short = 'L', long, value_name = "N[,M]", value_parser = levels)]
+    indent: Option<(u8, Option<u8>)>,
+    /// Indent no further for blocks nested deeper than this [default: 10]
+    #[arg(short = 'M', long, value_name = "N")]
+    max_depth: Option<u8>,
+    /// Put CASE one level inside BEGIN CASE
+    #[arg(short = 'A', long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    indent_case: Option<bool>,
+    /// Line comments up with the code, not in the first column
+    #[arg(short = 'C', long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    indent_comments: Option<bool>,
+}
+
+#[derive(Args)]
 pub struct BuildFlags {
     #[command(flatten)]
     language: LanguageFlags,
@@ -170,11 +214,41 @@ pub struct BuildFlags {
     shared_runtime: bool,
 }
 
+/// The command line without the commands that only the runtime uses.
+pub fn public() -> clap::Command {
+    let all = Cli::command();
+    let shown = all.get_subcommands().filter(|it| !it.is_hide_set());
+    clap::Command::new("mvbc")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(all.get_about().cloned().unwrap_or_default())
+        .args(all.get_arguments().cloned())
+        .subcommands(shown.cloned())
+}
+
 fn known_option(word: &str) -> Result<String, &'static str> {
     if project::is_option(word) {
         Ok(word.into())
     } else {
         Err("there is no such option or flavor")
+    }
+}
+
+fn levels(text: &str) -> Result<(u8, Option<u8>), std::num::ParseIntError> {
+    Ok(match text.split_once(',') {
+        Some((spaces, initial)) => (spaces.parse()?, Some(initial.parse()?)),
+        None => (text.parse()?, None),
+    })
+}
+
+impl StyleFlags {
+    pub fn style(self) -> Style {
+        Style {
+            indent: self.indent.map(|(spaces, _)| spaces),
+            initial_level: self.indent.and_then(|(_, initial)| initial),
+            max_depth: self.max_depth,
+            indent_case: self.indent_case,
+            indent_comments: self.indent_comments,
+        }
     }
 }
 

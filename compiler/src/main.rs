@@ -4,6 +4,7 @@ mod cli;
 
 use std::ffi::OsString;
 use std::fs;
+use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 use std::os::fd::AsRawFd;
 use std::os::unix::process::CommandExt;
@@ -11,9 +12,11 @@ use std::process::{self, ExitCode};
 
 use anyhow::{Context, Result};
 use clap::Parser;
+use mvbc::diagnostic::messages;
 use mvbc::driver::analysis::Analysis;
 use mvbc::driver::build::{self, Product, Request};
-use mvbc::driver::{self, Reported, items};
+use mvbc::driver::{self, items, reformat, xref};
+use mvbc::project::Flags;
 use mvbc::{link, lower};
 
 use cli::{Cli, Command};
@@ -23,13 +26,15 @@ use cli::{Cli, Command};
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    let command = Cli::parse().command;
+    let Cli {
+        command,
+        message_format,
+    } = Cli::parse();
+    messages::choose(message_format);
     match driver::with_large_stacks(|| execute(command)).flatten() {
         Ok(status) => status,
         Err(why) => {
-            if !why.is::<Reported>() {
-                eprintln!("error: {why:#}");
-            }
+            driver::report_failure(&why);
             ExitCode::FAILURE
         }
     }
@@ -64,11 +69,45 @@ fn execute(command: Command) -> Result<ExitCode> {
             flags,
             arguments,
         } => return run(flags.request(inputs), &arguments),
-        Command::Check { sources, language } => {
+        Command::Check {
+            sources,
+            language,
+            xref,
+        } => {
+            let flags = language.flags();
             // The process is about to end, which frees it sooner.
-            ManuallyDrop::new(Analysis::of(&sources, &language.flags())?).report()?
+            let analysis = ManuallyDrop::new(Analysis::of(&sources, &flags)?);
+            for unit in analysis.units.iter().filter(|_| xref) {
+                print(xref::listing(&unit.path, &flags)?.as_bytes())?;
+            }
+            analysis.report()?
         }
         Command::Lsp { language, .. } => return mvbc::lsp::serve(language.flags()),
+        Command::Fmt {
+            sources,
+            check,
+            language,
+            style,
+        } => {
+            let flags = Flags {
+                style: style.style(),
+                ..language.flags()
+            };
+            reformat::run(&sources, &flags, check)?
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut cli::public(), "mvbc", &mut script);
+            print(&script)?
+        }
+        Command::Man { into: None } => {
+            let mut page = Vec::new();
+            clap_mangen::Man::new(cli::public()).render(&mut page)?;
+            print(&page)?
+        }
+        Command::Man { into: Some(folder) } => fs::create_dir_all(&folder)
+            .and_then(|()| clap_mangen::generate_to(cli::public(), &folder))
+            .with_context(|| format!("cannot write into {}", folder.display()))?,
         Command::Exec { session, words } => {
             match link::runtime::become_shell(session.dialect()?, &words)? {}
         }
@@ -98,6 +137,14 @@ fn execute(command: Command) -> Result<ExitCode> {
         } => items::catalog(&flags.request(Vec::new()), &into, programs.as_deref())?,
     }
     Ok(ExitCode::SUCCESS)
+}
+
+/// Writes to standard output, whose reader may have seen enough and gone.
+fn print(text: &[u8]) -> io::Result<()> {
+    match io::stdout().write_all(text) {
+        Err(why) if why.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome,
+    }
 }
 
 /// Builds the program and becomes it, so that signals and the exit status are its own.

@@ -1,5 +1,7 @@
 //! Errors and warnings about a program.
 
+mod json;
+pub mod messages;
 mod render;
 
 pub use render::render;

@@ -37,14 +37,14 @@ pub fn render(diagnostics: &[Diagnostic], sources: &Sources, color: bool) -> Str
 }
 
 /// The directives through which a span was reached, innermost first.
-fn inclusions(span: Span, sources: &Sources) -> impl Iterator<Item = Span> {
+pub(super) fn inclusions(span: Span, sources: &Sources) -> impl Iterator<Item = Span> {
     std::iter::successors(sources.included_at(span.file), |at| {
         sources.included_at(at.file)
     })
 }
 
 /// Orders spans as the compiler reads them.
-fn place(span: Span, sources: &Sources) -> Vec<Span> {
+pub(super) fn place(span: Span, sources: &Sources) -> Vec<Span> {
     let mut chain: Vec<_> = std::iter::once(span)
         .chain(inclusions(span, sources))
         .collect();
@@ -128,15 +128,19 @@ fn sentence(text: &str) -> String {
     }
 }
 
-/// Reads bytes as UTF-8 or else Latin-1, and hides whatever could command a terminal.
-fn printable(bytes: &[u8]) -> String {
-    let characters = bytes.utf8_chunks().flat_map(|chunk| {
+/// Reads bytes as UTF-8 or else Latin-1.
+pub(super) fn characters(bytes: &[u8]) -> impl Iterator<Item = char> {
+    bytes.utf8_chunks().flat_map(|chunk| {
         chunk
             .valid()
             .chars()
             .chain(chunk.invalid().iter().copied().map(char::from))
-    });
-    characters
+    })
+}
+
+/// Hides whatever could command a terminal.
+fn printable(bytes: &[u8]) -> String {
+    characters(bytes)
         .map(|c| {
             if c.is_control() && c != '\t' {
                 char::REPLACEMENT_CHARACTER

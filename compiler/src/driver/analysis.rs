@@ -1,6 +1,5 @@
 //! From source files to checked routines: all that `mvbc check` does, with no LLVM.
 
-use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -12,7 +11,7 @@ use super::Reported;
 use super::build::InputKind;
 use super::resolution::Resolution;
 use crate::check::calls::{self, Directory, RoutineId};
-use crate::diagnostic::{self, Diagnostic};
+use crate::diagnostic::{Diagnostic, messages};
 use crate::lower::{self, ir};
 use crate::preprocess::Settings;
 use crate::project::Flags;
@@ -203,24 +202,17 @@ impl Analysis {
             .unresolved()
             .filter(|call| seen.insert(call.name.clone()))
         {
-            eprintln!(
-                "warning: {}: {} is not linked in; {HELP}",
+            messages::warning(&format!(
+                "{}: {} is not linked in; {HELP}",
                 call.place, call.name
-            );
+            ));
         }
     }
 
     /// Shows every diagnostic, and fails if one is an error.
     pub fn report(&self) -> Result<()> {
-        let color = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
-        for unit in self
-            .units
-            .iter()
-            .filter(|unit| !unit.diagnostics.is_empty())
-        {
-            // A reader that has gone away changes nothing about the result.
-            let _ = std::io::stderr()
-                .write_all(diagnostic::render(&unit.diagnostics, &unit.sources, color).as_bytes());
+        for unit in &self.units {
+            messages::diagnostics(&unit.diagnostics, &unit.sources);
         }
         match self
             .units

@@ -62,7 +62,7 @@ fn run(mut command: Command, failure: &str) -> Result<()> {
     if !output.status.success() {
         bail!("{}", explain(failure, &messages));
     }
-    eprint!("{messages}");
+    crate::diagnostic::messages::relay(&messages);
     Ok(())
 }
 

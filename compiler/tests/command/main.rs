@@ -3,12 +3,16 @@
 #![allow(clippy::unwrap_used)]
 
 mod c_interface;
+#[path = "../case_file/mod.rs"]
+mod case_file;
 mod catalog;
 mod flags;
 mod folder;
+mod formatter;
 mod gdb;
 mod generated;
 mod language_server;
 mod libraries;
+mod project;
 mod samples;
 mod source_forms;

@@ -152,7 +152,7 @@ pub fn basic(sentence: &Sentence) -> Result<i64> {
     let mut command = compiler(
         "compile-items",
         &[
-            &b"--dialect"[..],
+            &b"--fallback-dialect"[..],
             crate::context::routine().options.dialect().as_bytes(),
         ]
         .into_iter()

@@ -20,7 +20,7 @@ pub const UNSUPPORTED: &[Verb] = &[
     ),
     Verb::new(
         &["BLIST", "jfb"],
-        "there is no source formatter; CT lists a source",
+        "use mvbc fmt to indent a source, and CT to list one",
         refuse,
     ),
     Verb::new(
