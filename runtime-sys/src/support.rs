@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 use mvbc_interface::abi::RoutineKind;
 use mvbc_interface::options::Options;
 use mvbc_runtime::context::{self, Routine, Site};
-use mvbc_runtime::program::{self, common, routines, stack};
+use mvbc_runtime::program::{self, common, debugging, routines, stack};
 use mvbc_runtime::{Value, commands, dynamic, fatal, fault, matrix, number};
 
 /// # Safety
@@ -38,7 +38,8 @@ unsafe extern "C" fn mvbc_main(
     main: &'static Routine,
 ) -> c_int {
     // SAFETY: generated code passes on the arguments of `main`.
-    program::main(unsafe { command_line(count, words) }, || program::run(main))
+    let words = unsafe { command_line(count, words) };
+    program::main(debugging::take_flags(words), || program::run(main))
 }
 
 /// The same for a program that is in another object.
@@ -50,7 +51,7 @@ unsafe extern "C" fn mvbc_main_named(
 ) -> c_int {
     // SAFETY: generated code passes on the arguments of `main`, and a terminated constant.
     let (words, name) = unsafe { (command_line(count, words), CStr::from_ptr(name)) };
-    program::main(words, || {
+    program::main(debugging::take_flags(words), || {
         program::run(routines::find_program(name.to_bytes()))
     })
 }

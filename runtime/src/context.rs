@@ -185,16 +185,26 @@ pub fn routine() -> &'static Routine {
 
 /// The running routine, then its callers.
 pub fn routines() -> Vec<&'static Routine> {
+    frames().into_iter().map(|(_, routine)| routine).collect()
+}
+
+/// What tells the running activation from the others on the stack.
+pub fn frame_address() -> usize {
+    STATE.frame.load(Relaxed).addr()
+}
+
+/// The address and the routine of each activation, innermost first.
+pub fn frames() -> Vec<(usize, &'static Routine)> {
     let mut found = Vec::new();
     let mut frame = STATE.frame.load(Relaxed);
     // SAFETY: the chain holds only activations that are on the stack, and their descriptors.
     unsafe {
         while let Some(live) = frame.as_ref() {
-            found.push(&*live.routine.load(Relaxed));
+            found.push((frame.addr(), &*live.routine.load(Relaxed)));
             frame = live.caller.load(Relaxed);
         }
     }
-    found.retain(|routine| routine.entry.is_some());
+    found.retain(|(_, routine)| routine.entry.is_some());
     found
 }
 

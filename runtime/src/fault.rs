@@ -44,6 +44,9 @@ pub enum Exit {
 }
 
 static CATCHER: Global<Option<Depth>> = Global::new(None);
+/// A fault that reaches the innermost catcher ends a program.
+static IS_ENDING: Global<bool> = Global::new(false);
+static BEFORE_ENDING: Global<Option<fn(&Fault)>> = Global::new(None);
 static FLUSH_OUTPUT: Global<Option<fn()>> = Global::new(None);
 
 /// Names what to call before a message, so that it follows the output that came before it.
@@ -82,7 +85,16 @@ pub fn warn(message: fmt::Arguments) {
 
 #[cold]
 pub fn fatal(message: fmt::Arguments) -> ! {
-    raise(Exit::Fault(describe(message.to_string())))
+    let fault = describe(message.to_string());
+    if let Some(look) = BEFORE_ENDING.get().filter(|_| IS_ENDING.get()) {
+        look(&fault);
+    }
+    raise(Exit::Fault(fault))
+}
+
+/// Names what to call with a fault that will end a program, while its variables are still there.
+pub fn before_ending(look: fn(&Fault)) {
+    BEFORE_ENDING.set(Some(look));
 }
 
 fn describe(message: String) -> Fault {
@@ -117,13 +129,23 @@ pub fn raise(exit: Exit) -> ! {
 pub fn catch<R>(work: impl FnOnce() -> R) -> Result<R, Exit> {
     let depth = Depth::here();
     let outer = CATCHER.with(|catcher| catcher.replace(depth));
+    let was_ending = IS_ENDING.with(std::mem::take);
     let result = panic::catch_unwind(AssertUnwindSafe(work));
+    IS_ENDING.set(was_ending);
     CATCHER.set(outer);
     result.map_err(|payload| {
         depth.restore();
         payload
             .downcast()
             .map_or_else(|_| Exit::Fault(take_defect()), |exit| *exit)
+    })
+}
+
+/// The same for a whole program.
+pub fn catch_ending<R>(work: impl FnOnce() -> R) -> Result<R, Exit> {
+    catch(|| {
+        IS_ENDING.set(true);
+        work()
     })
 }
 
@@ -148,8 +170,14 @@ fn take_defect() -> Fault {
 /// A user's bytes, fit for one line of a message: marks are shown, and long text is cut.
 pub fn shown(bytes: &[u8]) -> String {
     const LIMIT: usize = 200;
+    let more = if bytes.len() > LIMIT { "..." } else { "" };
+    visible(&bytes[..bytes.len().min(LIMIT)]) + more
+}
+
+/// The same at any length.
+pub fn visible(bytes: &[u8]) -> String {
     let mut text = String::new();
-    for chunk in bytes[..bytes.len().min(LIMIT)].utf8_chunks() {
+    for chunk in bytes.utf8_chunks() {
         for character in chunk.valid().chars() {
             match character.is_control() {
                 true => text.extend(character.escape_default()),
@@ -166,9 +194,6 @@ pub fn shown(bytes: &[u8]) -> String {
                 _ => write!(text, "{{x{byte:02X}}}"),
             };
         }
-    }
-    if bytes.len() > LIMIT {
-        text.push_str("...");
     }
     text
 }

@@ -35,6 +35,7 @@ pub mod terminal;
 // Commands and queries.
 pub mod commands;
 pub mod connected;
+pub mod debugger;
 pub mod dictionary;
 pub mod exchange;
 mod procs;

@@ -30,7 +30,10 @@ pub struct Unit {
 
 impl Unit {
     pub fn read(path: &Path, settings: &Settings) -> Result<Self> {
-        let mut sources = Sources::default();
+        Self::read_into(Sources::default(), path, settings)
+    }
+
+    fn read_into(mut sources: Sources, path: &Path, settings: &Settings) -> Result<Self> {
         let file = sources
             .load(path)
             .with_context(|| format!("cannot read {}", path.display()))?;
@@ -75,6 +78,17 @@ pub struct Analysis {
 
 impl Analysis {
     pub fn of(paths: &[PathBuf], flags: &Flags) -> Result<Self> {
+        Self::reading(paths, |path| Unit::read(path, &flags.settings(path)?))
+    }
+
+    /// The same, with what the built-in debugger needs in each routine.
+    pub fn for_debugger(paths: &[PathBuf], flags: &Flags) -> Result<Self> {
+        Self::reading(paths, |path| {
+            Unit::read_into(Sources::for_debugger(), path, &flags.settings(path)?)
+        })
+    }
+
+    fn reading(paths: &[PathBuf], read: impl Fn(&Path) -> Result<Unit> + Sync) -> Result<Self> {
         let mut analysis = Self::default();
         let (mut pending, mut seen) = (paths.to_vec(), FxHashSet::default());
         while !pending.is_empty() {
@@ -85,7 +99,7 @@ impl Analysis {
                 .partition(|path| InputKind::of(path) == InputKind::Basic);
             let units: Vec<Unit> = basic
                 .par_iter()
-                .map(|path| Unit::read(path, &flags.settings(path)?))
+                .map(|path| read(path.as_path()))
                 .collect::<Result<_>>()?;
             pending.extend(
                 units

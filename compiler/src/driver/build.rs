@@ -117,7 +117,10 @@ impl Request {
 
 /// Builds what is asked for, and gives every file that was read.
 pub fn build(request: &Request) -> Result<Vec<PathBuf>> {
-    let mut analysis = Analysis::of(&request.inputs, &request.source)?;
+    let mut analysis = match request.debug {
+        DebugLevel::Full => Analysis::for_debugger(&request.inputs, &request.source),
+        _ => Analysis::of(&request.inputs, &request.source),
+    }?;
     let (c_sources, mut natives): (Vec<_>, Vec<_>) = analysis
         .other_inputs
         .iter()
@@ -233,7 +236,9 @@ fn optimise(program: &mut Program, request: &Request) {
     let Program {
         units, directory, ..
     } = program;
-    if request.level > 0 && request.debug != DebugLevel::Full {
+    // The debugger may change any variable before any line, so nothing is assumed of them.
+    let assumes = request.level > 0 && request.debug != DebugLevel::Full;
+    if assumes {
         let copy = |routine: &ir::Routine| inline::is_inlinable(routine).then(|| routine.clone());
         let small: Vec<Vec<_>> = units
             .par_iter()
@@ -253,7 +258,7 @@ fn optimise(program: &mut Program, request: &Request) {
     units
         .par_iter_mut()
         .flatten()
-        .for_each(|routine| infer::infer(routine, request.level > 0));
+        .for_each(|routine| infer::infer(routine, assumes));
 }
 
 /// What is linked that was not compiled here.

@@ -165,6 +165,7 @@ impl Lowerer<'_> {
         for (condition, body) in arms {
             let (yes, no) = (self.new_block(), self.new_block());
             self.locate_at(condition.span);
+            self.stop_here();
             self.branch(condition, yes, no);
             self.arm(yes, body, after);
             self.start(no);

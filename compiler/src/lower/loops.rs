@@ -14,6 +14,7 @@ impl Lowerer<'_> {
             out,
             tries: self.tries.len(),
         });
+        self.stop_in_loop(body);
         self.block(body);
         self.loops.pop();
     }
@@ -82,6 +83,7 @@ impl Lowerer<'_> {
 
         self.locate_at(next);
         self.fall_into(again);
+        self.stop_here();
         // Its subscripts were in temporaries that the body has used since.
         let target = self.target(counter).unwrap_or(target);
         let (current, by) = (self.fetch(&target), self.bound(step));

@@ -3,6 +3,7 @@
 mod builtins;
 mod calls;
 mod conditions;
+mod debugger;
 mod declarations;
 mod expressions;
 mod flow;
@@ -60,7 +61,9 @@ pub fn lower(
             local: at > 0,
             span: routine.start,
         };
-        Lowerer::new(routine, sources, diagnostics).routine(routine, header)
+        let mut lowerer = Lowerer::new(routine, sources, diagnostics);
+        lowerer.debugging = debugger::Debugging::of(sources, at);
+        lowerer.routine(routine, header)
     };
     unit.routines.iter().enumerate().map(lowered).collect()
 }
@@ -125,6 +128,7 @@ struct Lowerer<'a> {
     precision: Option<Span>,
     calls: Vec<ir::Call>,
     linked: Vec<PathBuf>,
+    debugging: Option<debugger::Debugging>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -156,6 +160,7 @@ impl<'a> Lowerer<'a> {
             precision: None,
             calls: Vec::new(),
             linked: Vec::new(),
+            debugging: None,
         }
     }
 
@@ -175,6 +180,7 @@ impl<'a> Lowerer<'a> {
         // The entry comes last, once it is known which arrays are used.
         self.current = entry;
         self.locate_at(routine.start);
+        self.announce_routine();
         if let Some(result) = self.result {
             self.emit(Instruction::assign(
                 Place::Variable(result),

@@ -15,6 +15,7 @@ impl Lowerer<'_> {
             }
             self.temporaries_in_use = 0;
             self.locate_at(statement.span);
+            self.stop_before(statement);
             self.statement(statement);
         }
     }

@@ -100,6 +100,10 @@ impl Preprocessor<'_> {
 
     fn add_equate(&mut self, definition: Macro) {
         self.mention(Mention::Equated(definition.name));
+        if let (Some(first), Some(last)) = (definition.body.first(), definition.body.last()) {
+            let text = first.span.to(last.span);
+            self.sources.note_equate(definition.name, text);
+        }
         let (span, sources) = (definition.name, &*self.sources);
         let name = sources.text(span);
         if !self.options.has(Opt::TextualEquate)

@@ -195,6 +195,7 @@ impl Preprocessor<'_> {
         if opens_routine {
             self.macros = self.predefined.clone();
             self.trace(|trace, _| trace.routine += 1);
+            self.sources.note_routine();
         }
         let start = self.output.tokens.len();
         let mut rest = tokens;

@@ -66,14 +66,16 @@ pub fn identity(path: &Path) -> PathBuf {
 pub struct Sources {
     files: Vec<File>,
     buffers: Option<Arc<Buffers>>,
+    /// For the debugger alone: the name and the text of each equate, routine by routine.
+    equates: Option<Vec<Vec<(Span, Span)>>>,
 }
 
 impl Sources {
     /// Sources for which these buffers stand in for their files.
     pub fn with_buffers(buffers: Arc<Buffers>) -> Self {
         Self {
-            files: Vec::new(),
             buffers: Some(buffers),
+            ..Self::default()
         }
     }
 
@@ -83,6 +85,34 @@ impl Sources {
 
     pub(crate) fn can_load(&self, path: &Path) -> bool {
         path.is_file() || self.buffer(path).is_some()
+    }
+
+    /// Sources whose routines are built for the debugger.
+    pub fn for_debugger() -> Self {
+        Self {
+            equates: Some(vec![Vec::new()]),
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn note_routine(&mut self) {
+        self.equates.iter_mut().for_each(|all| all.push(Vec::new()));
+    }
+
+    pub(crate) fn note_equate(&mut self, name: Span, text: Span) {
+        if let Some(own) = self.equates.as_mut().and_then(|all| all.last_mut()) {
+            own.push((name, text));
+        }
+    }
+
+    /// The equates of a routine, if it is built for the debugger.
+    pub(crate) fn equates(&self, routine: usize) -> Option<&[(Span, Span)]> {
+        Some(
+            self.equates
+                .as_ref()?
+                .get(routine)
+                .map_or(&[], Vec::as_slice),
+        )
     }
 
     pub fn load(&mut self, path: &Path) -> io::Result<FileId> {

@@ -1,5 +1,6 @@
 //! What needs a terminal, a pipeline or a second process.
 
+mod debugger;
 mod orders;
 mod programs;
 mod session;

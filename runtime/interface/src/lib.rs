@@ -7,5 +7,6 @@ pub mod catalog;
 pub mod options;
 pub mod pattern;
 mod rows;
+pub mod symbols;
 
 pub use options::{Opt, Options};

@@ -14,7 +14,7 @@ use super::{Sentence, programs, say};
 use crate::fault::shown;
 use crate::files::lists::{self, Ids};
 use crate::files::{self, Error, ErrorKind, File, Result, account};
-use crate::program::{libraries, routines};
+use crate::program::{debugging, libraries, routines};
 use crate::terminal;
 
 /// The records that a command names, and the compiler's flags among its words.
@@ -278,4 +278,19 @@ pub fn run(sentence: &Sentence) -> Result<i64> {
             ending.status
         ))),
     }
+}
+
+/// RAID: runs a program of a file, or a cataloged one, and stops before its first line.
+pub fn debug(sentence: &Sentence) -> Result<i64> {
+    let first = sentence.words.first().ok_or_else(|| sentence.misuse())?;
+    let is_in_file = sentence.words.len() > 1 && files::open(first).is_ok();
+    let cataloged = (!is_in_file).then(|| routines::find_program(first));
+    debugging::request_stop("Started under the debugger");
+    let outcome = match cataloged {
+        Some(routine) => Ok(programs::run(routine, sentence, programs::words_of(sentence, 1)).code),
+        None => run(sentence),
+    };
+    // A program that could not be started must not leave the request to the next.
+    debugging::REQUESTS.with(|requests| requests.stop = None);
+    outcome
 }

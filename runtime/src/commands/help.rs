@@ -9,11 +9,6 @@ pub const VERBS: &[Verb] = &[Verb::new(&["HELP"], "[VERB]", help)];
 /// The usage of each is the reason.
 pub const UNSUPPORTED: &[Verb] = &[
     Verb::new(
-        &["RAID", "DB"],
-        "there is no BASIC debugger; build with -g and use gdb",
-        refuse,
-    ),
-    Verb::new(
         &["VLIST", "BREF", "BVERIFY", "PRINT-HEADER", "PRINT-CATALOG"],
         "programs are native code, with no p-code to list or verify",
         refuse,

@@ -6,24 +6,28 @@ use mvbc_interface::abi::RoutineKind;
 use super::{Ending, Sentence, chaining};
 use crate::context::{self, Routine};
 use crate::fault::{self, Exit};
-use crate::program::{self, common, stack};
+use crate::program::{self, common, debugging, stack};
 use crate::system::command;
 
 /// `words` are the program's name and its arguments.
 pub fn run(routine: &'static Routine, sentence: &Sentence, words: Vec<Vec<u8>>) -> Ending {
     stack::check();
+    let count = words.len();
+    let words = debugging::take_flags(words);
+    let without_flags = (words.len() < count).then(|| words.join(&b' '));
+    let text = without_flags.as_deref().unwrap_or(sentence.text);
     let start = || match sentence.keeps_common() {
         true => program::run(routine),
         false => common::with_fresh_unnamed(|| program::run(routine)),
     };
     let status = if sentence.manner.is_chained {
-        command::replace(sentence.text, words);
+        command::replace(text, words);
         if sentence.keeps_common() && chaining::is_in_program() {
             fault::raise(Exit::Enter(routine));
         }
         start()
     } else {
-        command::with_command(sentence.text, words, || chaining::follow(start))
+        command::with_command(text, words, || chaining::follow(start))
     };
     let code = common::system("@SYSTEM.RETURN.CODE", |code| code.numeral());
     let code = code

@@ -98,6 +98,11 @@ const GENERAL: &[Verb] = &[
         catalog::delete_catalog,
     ),
     Verb::new(&["RUN"], "FILE ID [ARGUMENTS]", catalog::run),
+    Verb::new(
+        &["RAID", "DEBUG", "DB"],
+        "[FILE] ID [ARGUMENTS]",
+        catalog::debug,
+    ),
     Verb::new(&["BACKUP-ACCOUNT"], "FOLDER", upkeep::back_up),
     Verb::new(&["CHECK-ACCOUNT"], "", upkeep::check),
     Verb::new(&["SET-THOU"], "[SIGN]", |it| {

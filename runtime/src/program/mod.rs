@@ -1,6 +1,7 @@
 //! The life of a program: its routines, its COMMON, its stack and its end.
 
 pub mod common;
+pub mod debugging;
 pub mod libraries;
 pub mod routines;
 pub mod stack;
@@ -44,15 +45,17 @@ pub fn enter(name: &[u8]) -> ! {
 
 /// Runs a routine as a program, reports any fault, and gives its exit status.
 pub fn run(mut routine: &'static Routine) -> i32 {
-    loop {
-        return match fault::catch(|| routines::call(routine, &mut [])) {
-            Err(Exit::Enter(next)) => {
-                routine = next;
-                continue;
-            }
-            ending => status_of(ending.map(drop::<Value>)),
-        };
-    }
+    debugging::around_program(|| {
+        loop {
+            return match fault::catch_ending(|| routines::call(routine, &mut [])) {
+                Err(Exit::Enter(next)) => {
+                    routine = next;
+                    continue;
+                }
+                ending => status_of(ending.map(drop::<Value>)),
+            };
+        }
+    })
 }
 
 /// The exit status of an ending. A fault is reported.

@@ -132,6 +132,20 @@ pub(super) fn catch_endings() {
     });
 }
 
+/// Gives the interrupt key to a handler, unless the parent has had it ignored.
+pub fn divert_interrupt(handler: extern "C" fn(c_int)) {
+    beneath_break_off(|| {
+        if action(libc::SIGINT).sa_sigaction != SIG_IGN {
+            set_handler(libc::SIGINT, handler as sighandler_t);
+        }
+    });
+}
+
+/// For such a handler: ends the program as the signal otherwise would have.
+pub fn end_by(signal: c_int) {
+    rescue::on_signal(signal);
+}
+
 /// Changes the handlers that BREAK ON brings back.
 fn beneath_break_off(change: impl FnOnce()) {
     let allowed = BEFORE_BREAK_OFF.get().is_none();

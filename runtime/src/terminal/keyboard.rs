@@ -68,6 +68,9 @@ fn silence(error: &io::Error) -> Silence {
 fn fill(wait: Option<Duration>) -> Result<(), Silence> {
     key_mode();
     screen::flush();
+    if wait.is_none() {
+        crate::program::debugging::before_key();
+    }
     let more = READER
         .with(|reader| reader.fill(0, wait))
         .map_err(|error| silence(&error))?;
