@@ -31,6 +31,7 @@ pub mod files;
 pub mod sequential;
 pub mod system;
 pub mod terminal;
+pub mod tls;
 
 // Commands and queries.
 pub mod commands;
