@@ -76,7 +76,7 @@ fn gdb_steps_through_lines_and_shows_values_live_and_in_a_core_file() {
         let said = gdb(
             &folder,
             &["-iex", "add-auto-load-safe-path .", "report"],
-            "break REPORT:8; run; next; step; next; step; backtrace; finish; \
+            "break REPORT:8; run; next; step; next; next; step; backtrace; finish; \
              next; next; next; next; next; next; \
              print 'Cust.Name'; print Rate; print Nothing; print Late; print Ids; print Here; \
              print Names; print $mv(Grid, 2, 1) + 1; info locals; generate-core-file core",
@@ -86,7 +86,7 @@ fn gdb_steps_through_lines_and_shows_values_live_and_in_a_core_file() {
             &[
                 "REPORT () at BP/REPORT:8",
                 "9\tCALL MY.SUB(Rec)",
-                "MY.SUB (Item=\"a{VM}b{FM}a longer second field\") at BP/MY.SUB:3",
+                "MY.SUB (Item=\"a{VM}b{FM}a longer second field\") at BP/MY.SUB:2",
                 "4\tGOSUB 100",
                 "#0  MY.SUB.100 () at BP/MY.SUB:6",
                 " in MY.SUB (Item=\"a{VM}b{FM}a longer second field{FM}1\") at BP/MY.SUB:4",
@@ -127,7 +127,7 @@ fn gdb_stops_in_a_cataloged_subroutine() {
         &said,
         &[
             "#0  MY.SUB (Item=\"a{VM}b{FM}a longer second field{FM}1\") at ",
-            "MY.SUB:3",
+            "MY.SUB:2",
             "REPORT () at BP/REPORT:11",
             "$1 = 33",
         ],
