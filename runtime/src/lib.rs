@@ -33,6 +33,10 @@ pub mod system;
 pub mod terminal;
 pub mod tls;
 
+// Documents.
+pub mod json;
+pub mod xml;
+
 // Commands and queries.
 pub mod commands;
 pub mod connected;

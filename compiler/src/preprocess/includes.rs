@@ -36,9 +36,11 @@ const SUPPLIED: &[(&[&str], &[u8])] = supplied![
     "JBC.h",
     "JOBCONTROL.H",
     "RECORDLOCKED.H" | "RECORDLOCKED.INS.IBAS",
+    "UDO.H",
     "USER_TYPES.H" | "USER_TYPES.INS.IBAS",
     "UVNLS.H",
     "UVNLSLOC.H" | "UVLOCALE.H",
+    "XML.H",
 ];
 
 pub struct Includes {
