@@ -287,10 +287,12 @@ impl<'a> Matcher<'_, 'a> {
 
 /// Whether an expression has the shape that a parameter needs, which can tell two rows apart.
 fn fits(kind: Kind, expression: &Expression) -> bool {
-    use ExpressionKind::{Apply, Extract, Matrix, Name, Substring};
+    use ExpressionKind::{Apply, Extract, Matrix, Member, Name, Substring};
     match (kind, &expression.kind) {
         (Kind::Out | Kind::InOut, Apply(name, _)) => &*name.text != "@",
-        (Kind::Out | Kind::InOut, other) => matches!(other, Name(_) | Extract(..) | Substring(..)),
+        (Kind::Out | Kind::InOut, other) => {
+            matches!(other, Name(_) | Extract(..) | Substring(..) | Member(_))
+        }
         (Kind::Matrix, other) => matches!(other, Name(_) | Matrix(_)),
         _ => true,
     }

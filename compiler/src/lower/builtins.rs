@@ -169,6 +169,9 @@ impl Lowerer<'_> {
             Ok(found) => found,
             Err(error) => return self.report(error),
         };
+        if row.family == "json" {
+            self.met_objects.set(true);
+        }
         if row.body != Body::Compiler {
             return folded(self.call_row(row, &bound, Clauses::default()));
         } else if let ("SUBR", [subroutine, rest @ ..]) = (row.name(), arguments) {

@@ -20,19 +20,26 @@ impl Lowerer<'_> {
         let span = expression.span;
         match &expression.kind {
             ExpressionKind::Number(digits) => self.number(digits, span),
-            ExpressionKind::Text(bytes) => Expression::text(bytes),
+            ExpressionKind::Text(bytes) => self.kept_as_text(Expression::text(bytes)),
             ExpressionKind::Name(name) => self.name(name, span),
             ExpressionKind::Apply(name, arguments) => self.apply(name, arguments),
             ExpressionKind::Matrix(_) => self.error(span, "MAT cannot be used here"),
             ExpressionKind::Extract(base, positions) => {
                 let mut operands = self.operands(std::iter::once(&**base).chain(positions));
                 operands.resize(4, Expression::int(0));
-                self.applied("extract", operands)
+                let element = self.applied("extract", operands);
+                self.kept_as_text(element)
             }
             ExpressionKind::Substring(base, arguments) => {
                 let operands = self.operands(std::iter::once(&**base).chain(arguments));
                 self.substring(operands)
             }
+            ExpressionKind::Member(operands) => self.member(operands),
+            ExpressionKind::Method(name, operands) => self.method(name, operands),
+            ExpressionKind::New {
+                is_array,
+                arguments,
+            } => self.new_object(*is_array, arguments, span),
             ExpressionKind::Parenthesised(inner) => self.expression(inner),
             ExpressionKind::Negate(inner) => match self.expression(inner) {
                 Expression {
@@ -50,7 +57,10 @@ impl Lowerer<'_> {
                 let mut next = || operands.next().unwrap_or(Expression::int(0));
                 self.binary(*operator, next(), next())
             }
-            ExpressionKind::Concat(operands) => concatenation(self.operands(operands)),
+            ExpressionKind::Concat(operands) => {
+                let joined = concatenation(self.operands(operands));
+                self.kept_as_text(joined)
+            }
             ExpressionKind::If(parts) => self.choice(parts),
             ExpressionKind::Increment { target, by, prefix } => {
                 self.increment(target, *by, *prefix)
@@ -149,6 +159,7 @@ impl Lowerer<'_> {
     /// `text[...]`, given the text and then what is in the brackets.
     pub(super) fn substring(&mut self, operands: Vec<Expression>) -> Expression {
         let name = match operands.len() {
+            2 if self.has_objects => "member_or_tail",
             2 => "tail",
             3 => "substring",
             _ => "field_substring",
@@ -238,7 +249,9 @@ impl Lowerer<'_> {
             return self.update(target, Binary::Add, Expression::int(*by));
         }
         let value = self.expression(expression);
-        if matches!(value.kind, Operation::Load(_)) {
+        if matches!(value.kind, Operation::Load(_))
+            || matches!(expression.kind, ExpressionKind::Member(_))
+        {
             self.error(expression.span, "this is not a statement; is `=` missing?");
         }
         self.emit(Instruction::Evaluate(value));

@@ -45,7 +45,12 @@ impl Lowerer<'_> {
             Argument::Place(self.lend(&offset, &mut copies)),
             Argument::Place(self.lend(&head.element, &mut copies)),
         ];
-        let call = self.internal("next_element", arguments);
+        let step = if self.has_objects {
+            "next_member"
+        } else {
+            "next_element"
+        };
+        let call = self.internal(step, arguments);
         let found = self.copy_back(call, copies);
         self.end_with(Terminator::Branch(found, inside, after), inside);
         self.body(body, top, after);

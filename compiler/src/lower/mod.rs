@@ -11,6 +11,7 @@ pub mod infer;
 pub mod inline;
 pub mod ir;
 mod loops;
+mod objects;
 pub mod regions;
 mod sparse;
 mod statements;
@@ -18,6 +19,7 @@ mod supplied;
 mod targets;
 mod traps;
 
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use mvbc_interface::abi::{self, RoutineKind};
@@ -46,7 +48,7 @@ pub fn lower(
 ) -> Vec<ir::Routine> {
     let file_name = routine_name(sources.path(file));
     let lowered = |(at, routine): (usize, &ast::Routine)| {
-        let header = ir::Header {
+        let header = || ir::Header {
             name: routine
                 .name
                 .as_ref()
@@ -61,9 +63,16 @@ pub fn lower(
             local: at > 0,
             span: routine.start,
         };
-        let mut lowerer = Lowerer::new(routine, sources, diagnostics);
-        lowerer.debugging = debugger::Debugging::of(sources, at);
-        lowerer.routine(routine, header)
+        let (met_objects, reported) = (Cell::new(false), diagnostics.len());
+        let mut pass = || {
+            diagnostics.truncate(reported);
+            let mut lowerer = Lowerer::new(routine, sources, diagnostics, &met_objects);
+            lowerer.debugging = debugger::Debugging::of(sources, at);
+            lowerer.routine(routine, header())
+        };
+        // Objects change the meaning of lines before their first use, and most routines have none.
+        let first = pass();
+        if met_objects.get() { pass() } else { first }
     };
     unit.routines.iter().enumerate().map(lowered).collect()
 }
@@ -126,6 +135,9 @@ struct Lowerer<'a> {
     traps: Option<traps::Traps>,
     /// Where its first PRECISION statement is.
     precision: Option<Span>,
+    /// It uses JSON, so `[n]` and FOR ... IN may meet an object, and text must stay text.
+    has_objects: bool,
+    met_objects: &'a Cell<bool>,
     calls: Vec<ir::Call>,
     linked: Vec<PathBuf>,
     debugging: Option<debugger::Debugging>,
@@ -136,6 +148,7 @@ impl<'a> Lowerer<'a> {
         routine: &'a ast::Routine,
         sources: &'a Sources,
         diagnostics: &'a mut Vec<Diagnostic>,
+        met_objects: &'a Cell<bool>,
     ) -> Self {
         Self {
             sources,
@@ -158,6 +171,8 @@ impl<'a> Lowerer<'a> {
             result: None,
             traps: None,
             precision: None,
+            has_objects: met_objects.get(),
+            met_objects,
             calls: Vec::new(),
             linked: Vec::new(),
             debugging: None,

@@ -16,6 +16,8 @@ pub(super) enum Target {
     /// `base<field, value, subvalue>`.
     Element(Box<Target>, Vec<Expression>),
     Substring(Box<Target>, Vec<Expression>),
+    /// An object and a key.
+    Member(Vec<Expression>),
     /// Part of a sparse array.
     Node(Node),
     /// An @variable that the runtime keeps: the row that reads it, and the one that sets it.
@@ -43,6 +45,10 @@ impl Lowerer<'_> {
                 let (base, mut positions) = (self.target(base)?, self.subscripts(positions));
                 positions.resize(3, Expression::int(0));
                 return Some(Target::Element(Box::new(base), positions));
+            }
+            ExpressionKind::Member(operands) => {
+                self.met_objects.set(true);
+                return Some(Target::Member(self.subscripts(&**operands)));
             }
             ExpressionKind::Substring(base, arguments) => {
                 return Some(Target::Substring(
@@ -111,6 +117,7 @@ impl Lowerer<'_> {
     pub(super) fn fetch(&mut self, target: &Target) -> Expression {
         let (base, arguments) = match target {
             Target::Place(place) => return Operation::Load(place.clone()).into(),
+            Target::Member(operands) => return self.applied("member", operands.clone()),
             Target::Node(node) => return self.ask("node", node, None),
             Target::Setting(row, _) => {
                 return Operation::Builtin(row, Vec::new(), Default::default()).into();
@@ -131,6 +138,13 @@ impl Lowerer<'_> {
     pub(super) fn store(&mut self, target: &Target, value: Expression) {
         match target {
             Target::Place(place) => self.emit(assignment(place.clone(), value)),
+            Target::Member(operands) => {
+                let values = operands.iter().cloned().chain([value]);
+                self.perform("assign_member", values.map(Argument::Value).collect());
+            }
+            Target::Substring(base, key) if key.len() == 1 && self.has_objects => {
+                self.change("assign_member_or_tail", base, key, Some(value));
+            }
             Target::Node(node) => self.set_node(node, value),
             Target::Setting(_, row) => self.perform(row.name(), vec![Argument::Value(value)]),
             Target::Element(base, positions) => {

@@ -170,8 +170,7 @@ impl Preprocessor<'_> {
         }
         for span in words {
             for word in self.quoted(span).split(',').filter(|word| !word.is_empty()) {
-                // JABBA only admits syntax, and each part of that is accepted or refused by itself.
-                if !word.eq_ignore_ascii_case("JABBA") && !self.options.apply(word) {
+                if !self.options.apply(word) {
                     let known = OPTIONS.iter().map(|row| row.name).chain(FLAVORS);
                     let error = Diagnostic::error(span, format!("unknown option `{word}`"));
                     self.diagnostics

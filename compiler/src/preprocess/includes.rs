@@ -33,6 +33,7 @@ const SUPPLIED: &[(&[&str], &[u8])] = supplied![
     "GTI.FNKEYS.IH",
     "INFO_ERRS.H" | "INFO_ERRS.INS.IBAS" | "INFO_ERRORS.H" | "INFO_ERRORS.INS.IBAS",
     "INFO_KEYS.H" | "INFO_KEYS.INS.IBAS",
+    "jabba.h",
     "JBC.h",
     "JOBCONTROL.H",
     "RECORDLOCKED.H" | "RECORDLOCKED.INS.IBAS",

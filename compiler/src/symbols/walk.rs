@@ -241,7 +241,9 @@ impl Table<'_> {
             }
             E::Parenthesised(inner) | E::Negate(inner) | E::Plus(inner) => self.read([&**inner]),
             E::Binary(_, a, b) => self.read([&**a, &**b]),
-            E::Concat(operands) => self.read(operands),
+            E::Concat(operands) | E::Method(_, operands) => self.read(operands),
+            E::New { arguments, .. } => self.read(arguments),
+            E::Member(parts) => self.read(&**parts),
             E::If(parts) => self.read(&**parts),
             E::Increment { target, .. } => self.expression(target, Role::Assigned),
             E::CallC(callee, arguments) => self.call(callee, arguments),

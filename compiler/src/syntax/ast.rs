@@ -231,6 +231,15 @@ pub enum ExpressionKind {
     Extract(Box<Expression>, Vec<Expression>),
     /// `base[...]`, with one to three arguments.
     Substring(Box<Expression>, Vec<Expression>),
+    /// `object->key`. A key that is a bare name is here as text.
+    Member(Box<[Expression; 2]>),
+    /// `object->name(arguments)`, with the object before the arguments.
+    Method(Name, Vec<Expression>),
+    /// `new object` or `new array`.
+    New {
+        is_array: bool,
+        arguments: Vec<Expression>,
+    },
     /// Kept because `(X)` passes by value.
     Parenthesised(Box<Expression>),
     Negate(Box<Expression>),

@@ -48,13 +48,19 @@ pub fn check_unsupported(pieces: &[Piece]) -> Parsed<()> {
     for (index, [first, second]) in pieces.array_windows().enumerate() {
         let span = first.span.to(second.span);
         if first.is(b'-') && second.is(b'>') && !pieces[index.saturating_sub(1)].is(b'-') {
-            return Err(error(span, "`->` is not supported: mvbc has no objects"));
+            return Err(error(
+                span,
+                "`->` needs the option JABBA, and a name after it",
+            ));
         }
         if first.role != Role::Name || second.role != Role::Name {
             continue;
         }
         if is_any(first.text, &["NEW"]) && index > 0 && pieces[index - 1].is(b'=') {
-            return Err(error(span, "NEW is not supported: mvbc has no objects"));
+            return Err(error(
+                span,
+                "NEW makes only an object or an array, under the option JABBA",
+            ));
         }
     }
     Ok(())
@@ -74,6 +80,9 @@ pub fn foreign_syntax(tokens: &[Token], sources: &Sources) -> Option<Box<Diagnos
             }
             [Symbol(b'<'), Symbol(b'<'), _] if !b.spaced => {
                 "an inline prompt in `<<` and `>>` is not supported: use INPUT"
+            }
+            [Word, Symbol(b':'), Symbol(b':')] if !c.spaced => {
+                "classes and their methods are not supported: objects hold only data"
             }
             _ => return None,
         };

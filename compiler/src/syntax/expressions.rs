@@ -3,10 +3,10 @@
 use mvbc_interface::Opt;
 
 use super::ast::{Binary, Callee, Expression, ExpressionKind};
-use super::keywords;
 use super::line::{Builder, Parsed, error, name};
 use super::pieces::Role;
 use super::shape::{Pair, Pairs, Rule};
+use super::{keywords, objects};
 use crate::source::Span;
 
 /// The most operators and subscripts in a line, `:` aside. Later stages recurse on each.
@@ -168,9 +168,9 @@ impl Builder<'_> {
             Rule::name => match rest.accept(Rule::arguments) {
                 Some(list) => {
                     span = span.to(self.span(list));
-                    ExpressionKind::Apply(self.name(pair), self.expressions(list)?)
+                    objects::named(self.name(pair), Some(self.expressions(list)?))
                 }
-                None => ExpressionKind::Name(self.name(pair).text),
+                None => objects::named(self.name(pair), None),
             },
             Rule::number => ExpressionKind::Number(self.name(pair).text),
             Rule::text => ExpressionKind::Text(self.piece(pair).text.into()),
@@ -199,13 +199,19 @@ impl Builder<'_> {
         while let Some(pair) = pairs.peek()
             && matches!(
                 pair.rule(),
-                Rule::extraction | Rule::substring | Rule::increment
+                Rule::extraction | Rule::substring | Rule::increment | Rule::member
             )
         {
             pairs.next();
             let (own, role) = (self.span(pair), self.piece(pair).role);
             self.count_operation(own)?;
-            let (span, base) = (value.span.to(own), Box::new(value));
+            let span = value.span.to(own);
+            if pair.rule() == Rule::member {
+                let kind = self.member(value, pair)?;
+                value = Expression { kind, span };
+                continue;
+            }
+            let base = Box::new(value);
             let list = self.expressions(pair)?;
             let kind = match role {
                 Role::Increment(by) => ExpressionKind::Increment {

@@ -50,7 +50,7 @@ impl<'a> LineParser<'a> {
     }
 
     fn attempt(&mut self, tokens: &[Token], options: &Options, case: Case) -> Parsed<Vec<Item>> {
-        pieces::classify(tokens, self.sources, case, &mut self.pieces);
+        pieces::classify(tokens, self.sources, case, options, &mut self.pieces);
         angles::mark_extractions(&mut self.pieces);
         errors::check_unsupported(&self.pieces)?;
         pieces::join_operators(&mut self.pieces, options);

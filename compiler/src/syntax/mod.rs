@@ -10,6 +10,7 @@ mod forms;
 pub mod item;
 pub(crate) mod keywords;
 pub mod line;
+mod objects;
 mod pieces;
 mod shape;
 mod spelling;

@@ -5,6 +5,7 @@ use mvbc_interface::{Opt, Options};
 use super::ast::Binary;
 use super::forms::Forms;
 use super::keywords::{self, in_upper_case};
+use super::objects::{self, ARROW};
 use crate::preprocess::token::{Token, TokenKind, is_any};
 use crate::source::{Sources, Span};
 
@@ -75,16 +76,19 @@ pub fn classify<'a>(
     tokens: &[Token],
     sources: &'a Sources,
     case: Case,
+    options: &Options,
     pieces: &mut Vec<Piece<'a>>,
 ) {
     pieces.clear();
     let mut statement = Statement::default();
+    let has_objects = options.has(Opt::Jabba);
     for (index, token) in tokens.iter().enumerate() {
         let text = sources.text(token.spelling);
         let role = match token.kind {
             TokenKind::Word if case == Case::Upper && text.iter().any(u8::is_ascii_lowercase) => {
                 Role::Name
             }
+            TokenKind::Word if pieces.last().is_some_and(|last| last.role == ARROW) => Role::Name,
             TokenKind::Word => in_upper_case(text, |upper| statement.role_of(upper)),
             TokenKind::Number => Role::Number,
             TokenKind::Label => Role::Label,
@@ -111,7 +115,7 @@ pub fn classify<'a>(
                 text,
                 ..piece
             }));
-        } else {
+        } else if !(has_objects && objects::join(&piece, tokens.get(index + 1), pieces)) {
             statement.push(piece, tokens.get(index + 1), pieces);
         }
     }

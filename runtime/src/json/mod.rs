@@ -1,6 +1,8 @@
 //! JSON: one tree, reached through UniVerse's UDO functions and jBASE's dynamic objects.
 
 mod markup;
+pub mod methods;
+pub mod objects;
 mod read;
 mod settings;
 mod tree;

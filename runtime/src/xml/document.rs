@@ -178,6 +178,25 @@ impl Document {
         self.siblings_from(at + 1 + self.attributes(at).count(), at)
     }
 
+    pub fn attribute(&self, at: usize, name: &str) -> Option<usize> {
+        self.attributes(at).find(|&at| self[at].name == name)
+    }
+
+    /// The sibling before a node, which is the node just before it or an ancestor of that.
+    pub fn previous(&self, at: usize) -> Option<usize> {
+        let parent = self[at].parent?;
+        std::iter::successors(Some(at - 1), |&at| self[at].parent)
+            .find(|&at| self[at].parent == Some(parent))
+            .filter(|&at| self[at].kind != Kind::Attribute)
+    }
+
+    /// The value of a node, or all the text inside an element.
+    pub fn text(&self, at: usize) -> String {
+        let inside = self.nodes[at + 1..self[at].end].iter();
+        let texts = inside.filter(|node| matches!(node.kind, Kind::Text | Kind::CData));
+        texts.fold(self[at].value.clone(), |all, node| all + &node.value)
+    }
+
     /// The children of `parent` from a position on.
     pub fn siblings_from(&self, first: usize, parent: usize) -> impl Iterator<Item = usize> {
         let within = move |at: usize| (at < self[parent].end).then_some(at);

@@ -1,6 +1,11 @@
 //! XML: documents, the functions that read them, and the rules for text that JSON shares.
 
+pub mod arrays;
 pub(crate) mod document;
+pub mod dom;
+mod path;
+pub mod records;
+pub mod status;
 
 use std::borrow::Cow;
 

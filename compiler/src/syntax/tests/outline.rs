@@ -136,6 +136,9 @@ fn value(expression: &Expression) -> String {
         ExpressionKind::Substring(base, arguments) => {
             format!("{}[{}]", value(base), list(arguments))
         }
+        ExpressionKind::Member(parts) => format!("Member({})", list(&**parts)),
+        ExpressionKind::Method(name, operands) => format!("->{}({})", name.text, list(operands)),
+        ExpressionKind::New { arguments, .. } => format!("New({})", list(arguments)),
         ExpressionKind::Parenthesised(inner) => format!("({})", value(inner)),
         ExpressionKind::Negate(inner) => format!("Negate({})", value(inner)),
         ExpressionKind::Plus(inner) => format!("Plus({})", value(inner)),
