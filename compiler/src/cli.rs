@@ -259,7 +259,9 @@ impl SessionFlags {
             dialect: self.dialect,
             ..Flags::default()
         };
-        let account = PathBuf::from(std::env::var_os("MVBC_ACCOUNT").unwrap_or_default());
+        let account =
+            std::env::var_os("MVBC_ACCOUNT").filter(|it| !it.to_string_lossy().contains("://"));
+        let account = PathBuf::from(account.unwrap_or_default());
         let settings = flags.settings(&account.join(project::FILE_NAME))?;
         Ok(settings.options.dialect())
     }

@@ -1,7 +1,9 @@
 //! Builds and runs every case in `tests/cases` through the real command, at -O0 and -O2.
+//! One that uses files also runs with its account in PostgreSQL.
 //! `tests/README.md` gives their format.
 
 mod case_file;
+mod server;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -40,6 +42,7 @@ fn call(folder: &Path, program: &str, arguments: &[&str], input: &[u8]) -> Resul
         .env("TZ", "UTC")
         .env("PWD", folder)
         .env_remove("MVBC_ACCOUNT")
+        .env_remove("MVBC_DATABASE")
         .output()?)
 }
 
@@ -53,9 +56,13 @@ fn expect_status(what: &str, output: &Output, fails: bool) -> Result<(), Failed>
     }
 }
 
-fn run(case: &Case, level: &str) -> Result<(), Failed> {
+fn run(case: &Case, level: &str, on_server: bool) -> Result<(), Failed> {
     let (folder, mvbc) = (tempfile::tempdir()?, env!("CARGO_BIN_EXE_mvbc"));
     let folder = folder.path();
+    if on_server {
+        fs::create_dir(folder.join(".mvbc"))?;
+        fs::write(folder.join(".mvbc/database"), server::SHARED.new_account())?;
+    }
     for (name, text) in case
         .files
         .iter()
@@ -140,7 +147,7 @@ fn case_files(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
 fn main() -> std::io::Result<()> {
     let mut trials = Vec::new();
     for file in case_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/cases"))? {
-        for case in parse(&fs::read_to_string(file)?) {
+        for case in parse(&fs::read_to_string(&file)?) {
             // Neither a program that is rejected nor a script of commands reaches the optimiser.
             let is_rejected = case.headers("expect").any(|it| it == "compile-error");
             let levels = if is_rejected || case.sources().next().is_none() {
@@ -151,8 +158,15 @@ fn main() -> std::io::Result<()> {
             for level in ["-O0", "-O2"].into_iter().take(levels) {
                 let case = case.clone();
                 trials.push(Trial::test(format!("{}{level}", case.name), move || {
-                    run(&case, level)
+                    run(&case, level, false)
                 }));
+            }
+            let is_about_files = ["files", "query", "lists", "exchange"]
+                .map(|it| Some(it.as_ref()))
+                .contains(&file.file_stem());
+            if !is_rejected && (is_about_files || case.headers("setup").next().is_some()) {
+                let name = format!("{}-postgres", case.name);
+                trials.push(Trial::test(name, move || run(&case, "-O0", true)));
             }
         }
     }

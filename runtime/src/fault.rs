@@ -170,6 +170,7 @@ fn take_defect() -> Fault {
 /// A user's bytes, fit for one line of a message: marks are shown, and long text is cut.
 pub fn shown(bytes: &[u8]) -> String {
     const LIMIT: usize = 200;
+    let bytes = crate::url::without_passwords(bytes);
     let more = if bytes.len() > LIMIT { "..." } else { "" };
     visible(&bytes[..bytes.len().min(LIMIT)]) + more
 }

@@ -6,6 +6,7 @@
 pub mod context;
 pub mod fault;
 pub mod global;
+pub mod url;
 
 // Values.
 pub mod number;

@@ -9,7 +9,9 @@ use std::sync::OnceLock;
 
 use tempfile::TempDir;
 
-const MVBC: &str = env!("CARGO_BIN_EXE_mvbc");
+use crate::server::SHARED;
+
+pub const MVBC: &str = env!("CARGO_BIN_EXE_mvbc");
 
 pub fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -21,6 +23,9 @@ pub fn build(name: &str, sources: &[&str]) -> PathBuf {
     let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
     let mut command = Command::new(MVBC);
     command.args(["build", "-O0", "-o"]).arg(&program);
+    // The clerks are copied and run as another user, or have C that replaces the library's calls.
+    command
+        .args((cfg!(debug_assertions) && !name.ends_with("clerk")).then_some("--shared-runtime"));
     succeeded(
         command
             .args(sources.iter().map(|it| fixture(it)))
@@ -52,15 +57,78 @@ pub fn set_mode(path: &Path, mode: u32) {
     fs::set_permissions(path, fs::Permissions::from_mode(mode)).unwrap();
 }
 
-pub struct Account(TempDir);
+#[derive(Clone, Copy, PartialEq)]
+pub enum Driver {
+    Embedded,
+    Server,
+}
+
+impl Driver {
+    pub fn account(self, files: &[&str]) -> Account {
+        match self {
+            Self::Embedded => Account::with_files(files),
+            Self::Server => Account::on_server(SHARED.new_account()).having(files),
+        }
+    }
+
+    /// How often to repeat something, which is less on the slower driver.
+    pub fn times(self, embedded: usize, server: usize) -> usize {
+        if self == Self::Server {
+            server
+        } else {
+            embedded
+        }
+    }
+}
+
+/// A folder, and the URL of its database if it has one.
+pub struct Account(TempDir, Option<String>);
 
 impl Account {
     pub fn with_files(names: &[&str]) -> Self {
-        let account = Self(TempDir::new().unwrap());
-        for name in names {
-            succeeded(account.exec(&format!("CREATE-FILE {name}")));
+        Self(TempDir::new().unwrap(), None).having(names)
+    }
+
+    pub fn on_server(url: String) -> Self {
+        Self(TempDir::new().unwrap(), Some(url))
+    }
+
+    pub fn having(self, files: &[&str]) -> Self {
+        for name in files {
+            succeeded(self.exec(&format!("CREATE-FILE {name}")));
         }
-        account
+        self
+    }
+
+    pub fn url(&self) -> &str {
+        self.1.as_ref().unwrap()
+    }
+
+    /// Another folder with the same database, as on another host.
+    pub fn elsewhere(&self) -> Self {
+        Self::on_server(self.url().into())
+    }
+
+    /// A command that shares with others no more than it must: on a server, not even a folder.
+    pub fn command_apart(&self, program: &Path) -> Command {
+        let mut command = self.command(program);
+        if self.1.is_some() {
+            command.current_dir(TempDir::new_in(self.folder()).unwrap().keep());
+        }
+        command
+    }
+
+    /// A server takes a moment to notice that a process has died.
+    pub fn await_no_locks_of(&self, dead: &[u32]) {
+        let is_listed = |line: &str| {
+            let process = line.split_whitespace().nth(1);
+            dead.iter().any(|id| process == Some(&id.to_string()))
+        };
+        while self.1.is_some() && succeeded(self.exec("LIST-LOCKS")).lines().any(is_listed) {}
+    }
+
+    pub fn into_clerk(self) -> (Process, Self) {
+        (self.clerk(), self)
     }
 
     pub fn folder(&self) -> &Path {
@@ -76,6 +144,7 @@ impl Account {
         command
             .current_dir(self.folder())
             .env_remove("MVBC_ACCOUNT")
+            .env("MVBC_DATABASE", self.1.as_deref().unwrap_or_default())
             .env_remove("MVBC_SYNC");
         command
     }

@@ -3,28 +3,29 @@
 use std::thread::sleep;
 use std::time::Duration;
 
-use crate::account::{Account, Process, refused, succeeded};
+use crate::account::{Driver, Process, clerk, refused, succeeded};
 
 fn locked_by(holder: &Process) -> String {
     format!("locked {}", holder.id())
 }
 
-#[test]
-fn eight_processes_lose_no_update() {
-    let account = Account::with_files(&["STOCK"]);
-    let mut clerks: Vec<_> = (0..8).map(|_| account.clerk()).collect();
+fn eight_processes_lose_no_update(driver: Driver) {
+    let account = driver.account(&["STOCK"]);
+    let times = driver.times(2000, 100);
+    let mut clerks: Vec<_> = (0..8)
+        .map(|_| Process::start(&mut account.command_apart(clerk())))
+        .collect();
     clerks
         .iter_mut()
-        .for_each(|clerk| clerk.tell("add TOTAL 2000"));
+        .for_each(|clerk| clerk.tell(&format!("add TOTAL {times}")));
     clerks
         .iter_mut()
         .for_each(|clerk| assert_eq!(clerk.answer(), "ok"));
-    assert_eq!(account.clerk().ask("read TOTAL"), "16000");
+    assert_eq!(account.clerk().ask("read TOTAL"), (8 * times).to_string());
 }
 
-#[test]
-fn each_pair_of_locks_conflicts_as_documented() {
-    let account = Account::with_files(&["STOCK"]);
+fn each_pair_of_locks_conflicts_as_documented(driver: Driver) {
+    let account = driver.account(&["STOCK"]);
     let (mut holder, mut other) = (account.clerk(), account.clerk());
     let requests = [
         "try-shared K",
@@ -47,10 +48,9 @@ fn each_pair_of_locks_conflicts_as_documented() {
     }
 }
 
-#[test]
-fn locks_end_with_their_process() {
+fn locks_end_with_their_process(driver: Driver) {
     for file in ["STOCK", "STOCK TYPE=UD"] {
-        let account = Account::with_files(&[file]);
+        let account = driver.account(&[file]);
         let (mut holder, mut other) = (account.clerk(), account.clerk());
         holder.expect(&[
             ("write K old", "ok"),
@@ -77,9 +77,8 @@ fn locks_end_with_their_process() {
     }
 }
 
-#[test]
-fn a_deadlock_is_reported_to_one_of_its_processes() {
-    let account = Account::with_files(&["STOCK"]);
+fn a_deadlock_is_reported_to_one_of_its_processes(driver: Driver) {
+    let account = driver.account(&["STOCK"]);
     let mut clerks: Vec<_> = (0..3).map(|_| account.clerk()).collect();
     for (at, clerk) in clerks.iter_mut().enumerate() {
         clerk.expect(&[(&format!("readu {at}"), "missing")]);
@@ -92,38 +91,42 @@ fn a_deadlock_is_reported_to_one_of_its_processes() {
     assert_eq!(answers, ["error 35", "missing", "missing"]);
 }
 
-#[test]
-fn a_hundred_thousand_locks_are_all_held() {
-    let account = Account::with_files(&["STOCK"]);
+fn very_many_locks_are_all_held(driver: Driver) {
+    let account = driver.account(&["STOCK"]);
     let (mut holder, mut other) = (account.clerk(), account.clerk());
     other.expect(&[("try-update MINE", "ok")]);
-    holder.expect(&[("lock-many 100000", "ok"), ("state MINE", "-2")]);
+    // The server's table of advisory locks has room for about 6,400.
+    let count = driver.times(100_000, 20_000);
+    holder.expect(&[(&format!("lock-many {count}"), "ok"), ("state MINE", "-2")]);
     other.expect(&[
         ("state 1", "-2"),
-        ("state 100000", "-2"),
-        ("state 100001", "0"),
+        (&format!("state {count}"), "-2"),
+        (&format!("state {}", count + 1), "0"),
     ]);
     assert_eq!(
         succeeded(account.exec("LIST-LOCKS")).lines().count(),
-        100_002
+        count + 2
     );
     holder.kill();
+    account.await_no_locks_of(&[holder.id()]);
     other.expect(&[("try-file EXCLUSIVE", "ok")]);
 }
 
-#[test]
-fn a_kill_in_the_middle_of_locking_harms_no_other_lock() {
-    let account = Account::with_files(&["STOCK"]);
+fn a_kill_in_the_middle_of_locking_harms_no_other_lock(driver: Driver) {
+    let account = driver.account(&["STOCK"]);
     let mut holder = account.clerk();
     holder.expect(&[("lock-many 50", "ok")]);
-    for round in 0..60 {
+    let mut dead = Vec::new();
+    for round in (0..60).step_by(driver.times(1, 8)) {
         let mut victims = [account.clerk(), account.clerk()];
         for victim in &mut victims {
             victim.expect(&[("churn X", "churning")]);
             victim.tell("go");
+            dead.push(victim.id());
         }
         sleep(Duration::from_micros(round * 300));
     }
+    account.await_no_locks_of(&dead);
     assert_eq!(succeeded(account.exec("LIST-LOCKS")).lines().count(), 51);
     let mut other = account.clerk();
     for id in 1..=50 {
@@ -131,3 +134,12 @@ fn a_kill_in_the_middle_of_locking_harms_no_other_lock() {
     }
     holder.expect(&[("try-file EXCLUSIVE", "ok")]);
 }
+
+on_both_drivers!(
+    eight_processes_lose_no_update,
+    each_pair_of_locks_conflicts_as_documented,
+    locks_end_with_their_process,
+    a_deadlock_is_reported_to_one_of_its_processes,
+    very_many_locks_are_all_held,
+    a_kill_in_the_middle_of_locking_harms_no_other_lock,
+);

@@ -4,7 +4,9 @@ use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::CommandExt;
 
-use crate::account::{Account, Process, build, clerk, fixture, refused, set_mode, succeeded};
+use crate::account::{
+    Account, Driver, Process, build, clerk, fixture, refused, set_mode, succeeded,
+};
 
 fn stocked() -> Account {
     let account = Account::with_files(&["STOCK"]);
@@ -14,9 +16,8 @@ fn stocked() -> Account {
     account
 }
 
-#[test]
-fn a_write_that_has_returned_survives_a_kill() {
-    let account = Account::with_files(&["STOCK"]);
+fn a_write_that_has_returned_survives_a_kill(driver: Driver) {
+    let account = driver.account(&["STOCK"]);
     for round in 0..5 {
         account
             .clerk()
@@ -25,23 +26,25 @@ fn a_write_that_has_returned_survives_a_kill() {
     }
 }
 
-#[test]
-fn writers_of_different_records_lose_nothing_across_checkpoints() {
-    let account = Account::with_files(&["STOCK"]);
+fn writers_of_different_records_lose_nothing_across_checkpoints(driver: Driver) {
+    let account = driver.account(&["STOCK"]);
+    let times = driver.times(12_000, 200);
     let mut clerks: Vec<_> = (0..4).map(|_| account.clerk()).collect();
     for (at, clerk) in clerks.iter_mut().enumerate() {
-        clerk.tell(&format!("add {at} 12000"));
+        clerk.tell(&format!("add {at} {times}"));
     }
     for (at, clerk) in clerks.iter_mut().enumerate() {
         assert_eq!(clerk.answer(), "ok");
-        assert_eq!(account.clerk().ask(&format!("read {at}")), "12000");
+        assert_eq!(
+            account.clerk().ask(&format!("read {at}")),
+            times.to_string()
+        );
     }
     account.assert_sound();
 }
 
-#[test]
-fn nothing_is_created_until_something_is_stored() {
-    let account = Account::with_files(&[]);
+fn nothing_is_created_until_something_is_stored(driver: Driver) {
+    let account = driver.account(&[]);
     succeeded(account.command(clerk()).output().unwrap());
     for line in ["LIST-LOCKS", "LIST-LISTS", "SELECT VOC", "CHECK-ACCOUNT"] {
         succeeded(account.exec(line));
@@ -50,9 +53,8 @@ fn nothing_is_created_until_something_is_stored() {
     assert_eq!(fs::read_dir(account.folder()).unwrap().count(), 0);
 }
 
-#[test]
-fn processes_can_create_an_account_together() {
-    let account = Account::with_files(&[]);
+fn processes_can_create_an_account_together(driver: Driver) {
+    let account = driver.account(&[]);
     std::thread::scope(|scope| {
         for number in 0..8 {
             let account = &account;
@@ -190,3 +192,10 @@ fn an_account_of_format_1_opens() {
     );
     account.assert_sound();
 }
+
+on_both_drivers!(
+    a_write_that_has_returned_survives_a_kill,
+    writers_of_different_records_lose_nothing_across_checkpoints,
+    nothing_is_created_until_something_is_stored,
+    processes_can_create_an_account_together,
+);

@@ -1,14 +1,15 @@
 //! Transactions among processes that compete and die.
 
 use std::collections::HashSet;
+use std::path::PathBuf;
+use std::sync::LazyLock;
 use std::thread::sleep;
 use std::time::Duration;
 
-use crate::account::{Account, Process, build, succeeded};
+use crate::account::{Account, Driver, Process, build, succeeded};
 
-#[test]
-fn an_open_transaction_is_unseen_and_blocks_only_its_own_records() {
-    let account = Account::with_files(&["STOCK"]);
+fn an_open_transaction_is_unseen_and_blocks_only_its_own_records(driver: Driver) {
+    let account = driver.account(&["STOCK"]);
     let (mut writer, mut other) = (account.clerk(), account.clerk());
     writer.expect(&[
         ("write A old", "ok"),
@@ -33,14 +34,29 @@ fn an_open_transaction_is_unseen_and_blocks_only_its_own_records() {
 
 #[test]
 fn transfers_survive_two_hundred_kills() {
-    let account = Account::with_files(&["CURRENT", "SAVINGS", "JOURNAL"]);
+    transfer(Account::with_files(&[]), 200, || ());
+}
+
+/// Kills processes that move money, and then checks the books.
+pub fn transfer(account: Account, kills: usize, midway: impl Fn()) {
+    static PROGRAM: LazyLock<PathBuf> = LazyLock::new(|| build("transfer", &["transfer.b"]));
+    let account = account.having(&["CURRENT", "SAVINGS", "JOURNAL"]);
     succeeded(account.exec("CREATE-INDEX SAVINGS BALANCE BY-AR 1"));
-    let program = build("transfer", &["transfer.b"]);
-    let start = |number: usize| Process::start(account.command(&program).arg(number.to_string()));
+    let start =
+        |number: usize| Process::start(account.command_apart(&PROGRAM).arg(number.to_string()));
     let mut running: Vec<_> = (0..3).map(start).collect();
     let mut acknowledged = HashSet::new();
     let mut random = fastrand::Rng::with_seed(7);
-    for number in 3..203 {
+    for number in 3..kills + 3 {
+        if number == kills / 2 {
+            acknowledged.extend(running.iter_mut().map(Process::answer));
+            midway();
+            for (at, process) in running.iter_mut().enumerate() {
+                process.kill();
+                acknowledged.extend(std::iter::from_fn(|| process.next_answer()));
+                *process = start(kills + 3 + at);
+            }
+        }
         // Now and then the kill waits for a commit, so that a slow machine still makes some.
         let victim = &mut running[random.usize(..3)];
         if number % 4 == 0 {
@@ -51,8 +67,9 @@ fn transfers_survive_two_hundred_kills() {
         acknowledged.extend(std::iter::from_fn(|| victim.next_answer()));
         *victim = start(number);
     }
-    drop(running);
-    let report = succeeded(account.command(&program).output().unwrap());
+    let dead: Vec<_> = running.into_iter().map(|process| process.id()).collect();
+    account.await_no_locks_of(&dead);
+    let report = succeeded(account.command(&*PROGRAM).output().unwrap());
     let logged: HashSet<_> = report.lines().map(|line| line[1..].to_string()).collect();
     assert_eq!(report.lines().last(), Some("=sum 0, unlogged 0"));
     assert_eq!(acknowledged.difference(&logged).next(), None);
@@ -76,3 +93,5 @@ fn a_commit_syncs_and_a_plain_write_does_so_on_request() {
     assert!(syncs(&mut careful, "write A 4"));
     assert!(syncs(&mut careful, "write A 5"));
 }
+
+on_both_drivers!(an_open_transaction_is_unseen_and_blocks_only_its_own_records,);

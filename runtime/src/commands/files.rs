@@ -9,12 +9,15 @@ use crate::files::account::{self, Account, STORAGE};
 use crate::files::names::{self, Name};
 use crate::files::{self, Error, Result};
 use crate::system::path_of;
+use crate::url;
 
 /// The account that a file is named in, and its name there.
 fn locate(text: &[u8]) -> Result<(Account, Name<'_>)> {
     let mut name = Name::parse(text);
     let mut account = account::home()?;
-    if let Some(slash) = memchr::memrchr(b'/', name.file) {
+    if url::is_database(name.file) {
+        (account, name) = names::locate_url(name)?;
+    } else if let Some(slash) = memchr::memrchr(b'/', name.file) {
         account = account::at(path_of(&name.file[..=slash]))?;
         name.file = &name.file[slash + 1..];
     }
@@ -53,6 +56,9 @@ pub fn create(sentence: &Sentence) -> Result<i64> {
         .any(|it| is_one_of(it, &["TYPE=UD", "TYPE=DIR", "DIR", "DIRECTORY"]))
         || is_whole(&text) && matches!(settings, [kind] if is_one_of(kind, &["1", "19"]));
     let (account, name) = locate(&text)?;
+    if is_folder && url::is_database(Name::parse(&text).file) {
+        return Err(Error::invalid("a database cannot hold a directory file"));
+    }
     // Set-up scripts create the standard files, which need no creating.
     if name.is_standard() && !is_folder {
         return Ok(0);

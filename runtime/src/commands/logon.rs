@@ -97,6 +97,11 @@ fn log_to(sentence: &Sentence) -> Result<i64> {
     };
     let folder = account::move_to(&name)?;
     environment::put(&[b"MVBC_ACCOUNT=", &*system::path_text(&folder).text()].concat());
+    // The variable speaks of the process's own account, which children take to be this one.
+    let url = account::home()?.url;
+    if url.is_some() || system::setting("MVBC_DATABASE").is_some() {
+        environment::put(&[b"MVBC_DATABASE=", url.as_deref().unwrap_or_default()].concat());
+    }
     routines::forget();
     journal::note(&[b"LOGTO \\", &name[..], b"\\"].concat());
     if has_login() && !journal::is_replaying() {

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::{Sentence, say};
+use crate::exchange::progress;
 use crate::fault::shown;
 use crate::files::locks::Mode;
-use crate::files::{Error, ErrorKind, Result, account};
+use crate::files::{Error, ErrorKind, Result, account, copy};
 use crate::system::path_of;
 
 pub fn list_locks(_: &Sentence) -> Result<i64> {
@@ -22,9 +23,17 @@ pub fn list_locks(_: &Sentence) -> Result<i64> {
         .into_iter()
         .chain(account::directories()?.files()?);
     let names: FxHashMap<_, _> = files.map(|(name, number)| (number, shown(&name))).collect();
+    let widest = locks.iter().map(|lock| lock.host.len()).max().unwrap_or(0);
+    let host = |name: &str| match widest {
+        0 => String::new(),
+        _ => format!("{name:<0$} ", widest.max(4)),
+    };
     say(format_args!(
-        "{:<8} {:<15} {:<20} ID",
-        "PROCESS", "LOCK", "FILE"
+        "{}{:<8} {:<15} {:<20} ID",
+        host("HOST"),
+        "PROCESS",
+        "LOCK",
+        "FILE"
     ));
     for lock in &locks {
         let file = names.get(&lock.file).map_or("(a folder)", String::as_str);
@@ -37,7 +46,8 @@ pub fn list_locks(_: &Sentence) -> Result<i64> {
             Mode::FileExclusive => ("exclusive file", file),
         };
         say(format!(
-            "{:<8} {kind:<15} {file:<20} {}",
+            "{}{:<8} {kind:<15} {file:<20} {}",
+            host(&lock.host),
             lock.process,
             shown(&lock.id)
         )
@@ -54,6 +64,22 @@ pub fn back_up(sentence: &Sentence) -> Result<i64> {
         shown(folder)
     ));
     Ok(0)
+}
+
+pub fn copy(sentence: &Sentence) -> Result<i64> {
+    let [from, to] = sentence.exactly()?;
+    let (from, to) = (account::at(path_of(from))?, account::at(path_of(to))?);
+    let bar = progress(0);
+    if !bar.is_hidden() {
+        bar.set_length(2 * copy::count(&*from.driver)?);
+    }
+    let copied = copy::copy(&*from.driver, &*to.driver, &|count| bar.inc(count));
+    bar.finish_and_clear();
+    let copy::Copied { files, records } = copied?;
+    say(format_args!(
+        "Copied and verified {files} files with {records} records."
+    ));
+    Ok(records as i64)
 }
 
 pub fn check(sentence: &Sentence) -> Result<i64> {

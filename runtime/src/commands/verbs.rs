@@ -104,6 +104,7 @@ const GENERAL: &[Verb] = &[
         catalog::debug,
     ),
     Verb::new(&["BACKUP-ACCOUNT"], "FOLDER", upkeep::back_up),
+    Verb::new(&["COPY-ACCOUNT"], "FROM TO", upkeep::copy),
     Verb::new(&["CHECK-ACCOUNT"], "", upkeep::check),
     Verb::new(&["SET-THOU"], "[SIGN]", |it| {
         session::set_sign(it, Sign::Thousands)

@@ -76,7 +76,7 @@ impl<'a> Request<'a> {
 }
 
 /// A bar that shows only if standard error is a terminal, and is wiped when it is dropped.
-fn progress(length: usize) -> ProgressBar {
+pub(crate) fn progress(length: usize) -> ProgressBar {
     if terminal::screen::is_diverted() || terminal::screen::is_hushed() {
         return ProgressBar::hidden();
     }

@@ -1,14 +1,16 @@
 //! Accounts: the folders that are home to hashed files and their locks.
 
+use std::io::ErrorKind::{NotADirectory, NotFound};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::directory::Directories;
-use super::driver::{Driver, Durability};
+use super::driver::{Driver, Durability, FileNumber};
+use super::postgres::{Address, Postgres};
 use super::sqlite::Sqlite;
 use super::{Error, Result, file, lists, locks, transaction};
 use crate::global::Global;
-use crate::program;
+use crate::{program, url};
 
 /// The folder inside an account that holds what the runtime stores.
 pub const STORAGE: &str = ".mvbc";
@@ -18,15 +20,26 @@ pub const MASTER: &[u8] = b"VOC";
 /// The file of saved lists, which every account has.
 pub const SAVED_LISTS: &[u8] = b"&SAVEDLISTS&";
 
+/// The files that can be opened before anything is stored.
+pub(super) const STANDARD_FILES: [(&[u8], FileNumber); 3] =
+    [(MASTER, 1), (b"DICT VOC", 2), (SAVED_LISTS, 3)];
+
 #[derive(Clone)]
 pub struct Account {
+    /// For an account that is only a database, its URL with no password.
     pub folder: Rc<Path>,
     pub driver: Rc<dyn Driver>,
+    /// The URL of its database, if it has one, which may hold a password.
+    pub url: Option<Rc<[u8]>>,
 }
+
+/// The driver of each schema, by its name. With two, a process would wait for its own locks.
+type Servers = Vec<(String, Rc<dyn Driver>)>;
 
 struct Session {
     home: Account,
     others: Vec<Account>,
+    servers: Servers,
     directories: Rc<dyn Driver>,
 }
 
@@ -34,11 +47,35 @@ static SESSION: Global<Option<Session>> = Global::new(None);
 static DURABILITY: Global<Durability> = Global::new(Durability::Written);
 
 impl Account {
-    fn new(folder: PathBuf) -> Self {
-        Self {
-            driver: Rc::new(Sqlite::new(&folder)),
-            folder: folder.into(),
+    /// Its files are where the folder's `database` file says, or else in the folder.
+    fn new(folder: PathBuf, servers: &mut Servers) -> Result<Self> {
+        let path = folder.join(STORAGE).join("database");
+        match std::fs::read(&path) {
+            Ok(url) => Self::on_server(Some(folder), url.trim_ascii(), servers),
+            Err(error) if matches!(error.kind(), NotFound | NotADirectory) => Ok(Self {
+                driver: Rc::new(Sqlite::new(&folder)),
+                folder: folder.into(),
+                url: None,
+            }),
+            Err(error) => Err(Error::system(&path, error)),
         }
+    }
+
+    fn on_server(folder: Option<PathBuf>, url: &[u8], servers: &mut Servers) -> Result<Self> {
+        let address = Address::parse(url)?;
+        let name = address.name();
+        let at = servers
+            .iter()
+            .position(|it| it.0 == name)
+            .unwrap_or_else(|| {
+                servers.push((name.clone(), Rc::new(Postgres::new(address))));
+                servers.len() - 1
+            });
+        Ok(Self {
+            folder: folder.unwrap_or_else(|| name.into()).into(),
+            driver: servers[at].1.clone(),
+            url: Some(url.into()),
+        })
     }
 }
 
@@ -58,8 +95,16 @@ fn with_session<R>(work: impl FnOnce(&mut Session) -> R) -> Result<R> {
         if let Some(session) = session {
             return Ok(work(session));
         }
-        let folder = setting("MVBC_ACCOUNT").unwrap_or_else(|| ".".into());
-        let home = Account::new(resolve(folder.as_ref())?);
+        let (folder, url) = match setting("MVBC_ACCOUNT") {
+            Some(url) if url::is_database(url.as_encoded_bytes()) => (None, Some(url)),
+            folder => (folder, setting("MVBC_DATABASE")),
+        };
+        let folder = resolve(folder.unwrap_or_else(|| ".".into()).as_ref())?;
+        let mut servers = Servers::new();
+        let home = match url {
+            Some(url) => Account::on_server(Some(folder), url.as_encoded_bytes(), &mut servers)?,
+            None => Account::new(folder, &mut servers)?,
+        };
         if setting("MVBC_SYNC").is_some_and(|value| value != "0") {
             DURABILITY.set(Durability::Synced);
         }
@@ -68,6 +113,7 @@ fn with_session<R>(work: impl FnOnce(&mut Session) -> R) -> Result<R> {
             directories: Rc::new(Directories::new(home.driver.clone())),
             home,
             others: Vec::new(),
+            servers,
         })))
     })
 }
@@ -88,18 +134,22 @@ pub fn home() -> Result<Account> {
     with_session(|session| session.home.clone())
 }
 
-/// The account in a folder.
+/// The account in a folder, or at a URL.
 pub fn at(folder: &Path) -> Result<Account> {
+    let text = folder.as_os_str().as_encoded_bytes();
+    if url::is_database(text) {
+        return with_session(|session| Account::on_server(None, text, &mut session.servers))?;
+    }
     let folder = resolve(folder)?;
     with_session(|session| {
         let mut known = std::iter::once(&session.home).chain(&session.others);
         if let Some(account) = known.find(|account| *account.folder == folder) {
-            return account.clone();
+            return Ok(account.clone());
         }
-        let account = Account::new(folder);
+        let account = Account::new(folder, &mut session.servers)?;
         session.others.push(account.clone());
-        account
-    })
+        Ok(account)
+    })?
 }
 
 /// LOGTO: makes another account this process's own and its working folder, and gives that folder.

@@ -3,8 +3,9 @@
 use std::path::Path;
 use std::rc::Rc;
 
+use super::file::BATCH;
 use super::index::{Definition, Entry};
-use super::locks::LockService;
+use super::locks::{LockService, Mode, Target};
 use super::{Error, Result};
 use crate::Value;
 
@@ -47,11 +48,64 @@ pub struct Row {
     pub record: Value,
 }
 
+/// What a write has to do about its record's lock.
+#[derive(Clone, Copy)]
+pub struct Put {
+    /// Whether another process may hold a lock that is in the way.
+    pub claims: bool,
+    /// Whether this process's lock ends with the write.
+    pub releases: bool,
+}
+
+/// Steps that a driver across a network takes together, in one round trip.
+pub trait Remote {
+    /// `LockService::acquire`, then `Driver::read`.
+    fn lock_and_read(&self, target: Target, mode: Mode, wait: bool) -> Result<Option<Value>>;
+
+    /// Makes one change as if under its record's update lock.
+    fn put(&self, change: &Change, how: Put, wait: bool) -> Result<()>;
+
+    /// `LockService::lower`, put off until `settle`.
+    fn lower_later(&self, target: Target, mode: Option<Mode>);
+
+    fn settle(&self) -> Result<()>;
+}
+
+/// Shows `visit` a file's records in order, as the changes that would write them.
+pub fn each_batch(
+    driver: &dyn Driver,
+    file: FileNumber,
+    mut visit: impl FnMut(&[Change]) -> Result<()>,
+) -> Result<()> {
+    let mut rows: Vec<Row> = Vec::new();
+    loop {
+        let batch = Batch {
+            after: rows.last().and_then(|row| row.id.as_bytes()),
+            direction: Direction::Ascending,
+            limit: BATCH,
+        };
+        rows = driver.scan(file, batch, true)?;
+        if rows.is_empty() {
+            return Ok(());
+        }
+        let changes = rows.iter().map(|row| Change {
+            file,
+            id: row.id.as_bytes().unwrap_or_default(),
+            record: Some(row.record.as_bytes().unwrap_or_default()),
+        });
+        visit(&changes.collect::<Vec<_>>())?;
+    }
+}
+
 /// A home for files. Names, ids and records are raw bytes, and ids are ordered as bytes.
 pub trait Driver {
     /// Whether its files are folders, which have no indexes and no atomic batches.
     fn holds_folders(&self) -> bool {
         false
+    }
+
+    fn remote(&self) -> Option<&dyn Remote> {
+        None
     }
 
     fn find(&self, name: &[u8]) -> Result<Option<FileNumber>>;
@@ -98,6 +152,11 @@ pub trait Driver {
 
     fn scan_index(&self, _file: FileNumber, _name: &[u8], _: Batch<Entry>) -> Result<Vec<Entry>> {
         Ok(Vec::new())
+    }
+
+    /// Does `work`, which only reads, while every file seems to stand still.
+    fn at_one_moment(&self, _work: &mut dyn FnMut() -> Result<()>) -> Result<()> {
+        Err(Error::invalid("this kind of file has no snapshots"))
     }
 
     /// Makes `folder` an account that holds every file as it is at one moment.

@@ -1,5 +1,6 @@
 //! Why an operation on a file did not happen.
 
+use std::borrow::Cow;
 use std::path::Path;
 use std::{fmt, io};
 
@@ -17,6 +18,10 @@ pub enum ErrorKind {
     Invalid,
     /// The storage is full, damaged or in an unknown format.
     Storage,
+    /// The connection to the server has ended, and this process's locks there with it.
+    Lost,
+    /// It ended while a change was on its way, which may or may not have been committed.
+    InDoubt,
 }
 
 #[derive(Debug)]
@@ -28,12 +33,25 @@ pub struct Error {
 impl Error {
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<Box<str>>) -> Self {
-        let message = message.into();
+        let mut message: Box<str> = message.into();
+        if let Cow::Owned(hidden) = crate::url::without_passwords(message.as_bytes()) {
+            message = String::from_utf8_lossy(&hidden).into();
+        }
         Self { kind, message }
     }
 
     pub fn invalid(message: impl Into<Box<str>>) -> Self {
         Self::new(ErrorKind::Invalid, message)
+    }
+
+    pub(super) fn locked(process: u32) -> Self {
+        let message = format!("process {process} holds a lock");
+        Self::new(ErrorKind::Locked(process), message)
+    }
+
+    pub(super) fn deadlock(process: u32) -> Self {
+        let message = format!("deadlock: process {process} is waiting for this one");
+        Self::new(ErrorKind::Deadlock, message)
     }
 
     /// A failure of the operating system at `path`.
@@ -65,6 +83,8 @@ impl Error {
             ErrorKind::Deadlock => libc::EDEADLK.into(),
             ErrorKind::Invalid => libc::EINVAL.into(),
             ErrorKind::Storage => -5,
+            ErrorKind::Lost => -6,
+            ErrorKind::InDoubt => -7,
         }
     }
 }

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::driver::{Batch, Change, Direction, Driver, FileNumber, Row};
+use super::driver::{Batch, Change, Direction, Driver, FileNumber, Remote, Row};
 use super::index::Definition;
 use super::locks::{Held, Mode, Taker};
 use super::{Result, account, transaction};
@@ -58,6 +58,7 @@ pub(super) type Pending = FxHashMap<Id, Option<Value>>;
 
 struct State {
     driver: Rc<dyn Driver>,
+    is_remote: bool,
     number: FileNumber,
     path: PathBuf,
     held: RefCell<Held>,
@@ -108,6 +109,7 @@ impl File {
         let new = || {
             Self(Rc::new(State {
                 driver: driver.clone(),
+                is_remote: driver.remote().is_some(),
                 number,
                 path: path(),
                 held: RefCell::default(),
@@ -122,6 +124,11 @@ impl File {
 
     pub fn driver(&self) -> &Rc<dyn Driver> {
         &self.0.driver
+    }
+
+    #[inline]
+    pub(super) fn remote(&self) -> Option<&dyn Remote> {
+        self.0.is_remote.then(|| self.driver().remote())?
     }
 
     pub fn number(&self) -> FileNumber {
@@ -154,11 +161,11 @@ impl File {
 
     /// Waits for any other process's lock, writes, and releases this one's.
     pub fn write(&self, id: &[u8], record: &Value) -> Result<()> {
-        self.change(id, Writing::PLAIN, || Ok(Some(record.spell())))
+        self.change_to(id, Writing::PLAIN, false, || Ok(Some(record.spell())))
     }
 
     pub fn delete(&self, id: &[u8]) -> Result<()> {
-        self.change(id, Writing::PLAIN, || Ok(None))
+        self.change_to(id, Writing::PLAIN, false, || Ok(None))
     }
 
     /// Replaces a record with what `make` gives, or deletes it. The record is locked while `make`
@@ -169,18 +176,35 @@ impl File {
         how: Writing,
         make: impl FnOnce() -> Result<Option<Value>>,
     ) -> Result<()> {
+        self.change_to(id, how, true, make)
+    }
+
+    /// Unless `make` reads the record, it need not run under the lock.
+    pub(super) fn change_to(
+        &self,
+        id: &[u8],
+        how: Writing,
+        reads: bool,
+        make: impl FnOnce() -> Result<Option<Value>>,
+    ) -> Result<()> {
         if transaction::level() > 0 {
             return transaction::stage(self, id, how, make);
         }
+        if let Some(remote) = self.remote().filter(|_| !reads || self.may_update(id)) {
+            return self.put(remote, &self.change_of(id, &make()?), how);
+        }
         self.while_locked(id, how, || {
-            let record = make()?;
-            let change = Change {
-                file: self.number(),
-                id,
-                record: record.as_ref().map(|it| it.as_bytes().unwrap_or_default()),
-            };
-            self.driver().apply(&[change], account::durability())
+            (self.driver()).apply(&[self.change_of(id, &make()?)], account::durability())
         })
+    }
+
+    #[inline]
+    fn change_of<'a>(&self, id: &'a [u8], record: &'a Option<Value>) -> Change<'a> {
+        Change {
+            file: self.number(),
+            id,
+            record: record.as_ref().map(|it| it.as_bytes().unwrap_or_default()),
+        }
     }
 
     /// Deletes every record, once no other process has a lock in the file.

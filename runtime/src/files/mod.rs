@@ -4,6 +4,7 @@
 //! [`driver::Driver`], so a program that opens nothing links no database.
 
 pub mod account;
+pub mod copy;
 mod directory;
 pub mod driver;
 mod error;
@@ -12,6 +13,7 @@ pub mod index;
 pub mod lists;
 pub mod locks;
 pub mod names;
+mod postgres;
 mod sqlite;
 pub mod statements;
 pub mod transaction;

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use super::account::{self, Account, MASTER, SAVED_LISTS};
 use super::index::field;
-use super::{Error, ErrorKind, File, Result};
+use super::{Error, ErrorKind, File, Result, postgres};
 use crate::fault::shown;
 use crate::system::path_of;
+use crate::url;
 
 /// The longest chain of pointers that is followed.
 const MOST_POINTERS: usize = 16;
@@ -22,7 +23,7 @@ pub struct Name<'a> {
 }
 
 fn split(text: &[u8]) -> (&[u8], Option<&[u8]>) {
-    match memchr::memchr(b',', text) {
+    match memchr::memchr(b',', text).filter(|_| !url::is_database(text)) {
         Some(at) => (&text[..at], Some(&text[at + 1..])),
         None => (text, None),
     }
@@ -119,6 +120,7 @@ pub fn find(name: Name) -> Result<Option<File>> {
 pub(super) fn other_account(from: &Account, name: &[u8]) -> Result<Account> {
     match from.folder.parent() {
         _ if name.is_empty() => Ok(from.clone()),
+        _ if url::is_database(name) => account::at(path_of(name)),
         Some(parent) if !name.contains(&b'/') => account::at(&parent.join(path_of(name))),
         _ => account::at(&from.folder.join(path_of(name))),
     }
@@ -161,6 +163,9 @@ pub fn own_file(account: &Account, name: Name) -> Result<Option<File>> {
 pub(super) fn in_account(account: &Account, name: Name, depth: usize) -> Result<Option<File>> {
     if name.file.is_empty() {
         return Ok(None);
+    }
+    if url::is_database(name.file) {
+        return at_url(name);
     }
     if name.file.contains(&b'/') {
         let mut whole = name.file.to_vec();
@@ -210,6 +215,12 @@ fn follow_pointer(account: &Account, name: Name, depth: usize) -> Result<Option<
             let target = field(&pointer, if name.dictionary { 3 } else { 2 });
             let whole = match name.section {
                 _ if target.is_empty() => return Ok(None),
+                section if url::is_database(target) => {
+                    return at_url(Name {
+                        section: section.filter(|_| !name.dictionary),
+                        ..Name::parse(target)
+                    });
+                }
                 Some(section) if !name.dictionary => [target, b",", section].concat(),
                 _ => target.to_vec(),
             };
@@ -219,7 +230,24 @@ fn follow_pointer(account: &Account, name: Name, depth: usize) -> Result<Option<
     }
 }
 
+/// The account of a file that is named by a URL, and its name there.
+pub fn locate_url(outer: Name<'_>) -> Result<(Account, Name<'_>)> {
+    let (account, file) = postgres::split_file(outer.file)?;
+    let mut name = Name::parse(file);
+    name.dictionary |= outer.dictionary;
+    name.section = outer.section.or(name.section);
+    Ok((account::at(path_of(&account))?, name))
+}
+
+fn at_url(name: Name) -> Result<Option<File>> {
+    let (account, name) = locate_url(name)?;
+    hashed(&account, name)
+}
+
 pub fn at_path(whole: &Path) -> Result<Option<File>> {
+    if url::is_database(whole.as_os_str().as_bytes()) {
+        return at_url(Name::parse(whole.as_os_str().as_bytes()));
+    }
     if let Some(found) = folder(whole)? {
         return Ok(Some(found));
     }

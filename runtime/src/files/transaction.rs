@@ -119,13 +119,14 @@ fn none_open() -> Error {
     Error::invalid("no transaction is active")
 }
 
-/// Ends the innermost transaction. If it fails, nothing has changed and the transaction is over.
+/// Ends the innermost transaction. If it fails the transaction is over, and unless the failure is
+/// `InDoubt` nothing has changed.
 pub fn commit() -> Result<()> {
     match level() {
         0 => Err(none_open()),
         1 => {
             let result = apply(STATE.with(|state| std::mem::take(&mut state.files)));
-            roll_back().and(result)
+            result.and(roll_back())
         }
         _ => {
             STATE.with(|state| state.levels.pop());
@@ -193,7 +194,9 @@ pub fn roll_back() -> Result<()> {
         }
         Ok(locks)
     })?;
-    (locks.iter()).try_for_each(|it| it.file.lower(it.id.as_ref().map(Id::bytes), it.mode))
+    let lower = |it: &Restore| it.file.lower_soon(it.id.as_ref().map(Id::bytes), it.mode);
+    let lowered = locks.iter().try_for_each(lower);
+    lowered.and(locks.iter().try_for_each(|it| it.file.settle()))
 }
 
 pub fn roll_back_all() {

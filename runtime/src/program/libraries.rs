@@ -30,13 +30,14 @@ fn setting(name: &str) -> Option<PathBuf> {
         .map(PathBuf::from)
 }
 
+/// The folder that `MVBC_ACCOUNT` names, unless it names a database.
+pub fn account_folder() -> Option<PathBuf> {
+    setting("MVBC_ACCOUNT").filter(|it| !crate::url::is_database(it.as_os_str().as_encoded_bytes()))
+}
+
 /// Where CATALOG puts libraries or executables: jBASE's variable if it is set, or else in the account.
 pub fn catalog_folder(variable: &str, name: &str) -> PathBuf {
-    setting(variable).unwrap_or_else(|| {
-        setting("MVBC_ACCOUNT")
-            .unwrap_or_else(|| ".".into())
-            .join(name)
-    })
+    setting(variable).unwrap_or_else(|| account_folder().unwrap_or_else(|| ".".into()).join(name))
 }
 
 fn search_path() -> Vec<PathBuf> {

@@ -56,6 +56,7 @@ pub fn query(text: &[u8], has_defaults: bool) -> Result<Query> {
     }
     let name = take_file(&mut words, 0)?;
     let file = files::open(&name)?;
+    let name = crate::url::without_passwords(&name).into_owned();
     let mut using = None;
     if let Some(at) = words.iter().position(|word| word.is("USING")) {
         words.remove(at);

@@ -49,7 +49,7 @@ pub fn put(setting: &[u8]) -> bool {
 
 /// CHDIR. An account that was named by a relative path stays where it is.
 pub fn change_folder(path: &[u8]) -> bool {
-    let account = super::setting("MVBC_ACCOUNT").map(|_| path_text(&super::account()));
+    let account = crate::program::libraries::account_folder().map(|_| path_text(&super::account()));
     let changed = env::set_current_dir(path_of(path)).is_ok();
     if let Some(account) = account.filter(|_| changed) {
         put(&[b"MVBC_ACCOUNT=", &*account.text()].concat());

@@ -57,8 +57,7 @@ pub fn path_text(path: &Path) -> Value {
 
 /// The folder that is the home of files.
 pub fn account() -> PathBuf {
-    let named = setting("MVBC_ACCOUNT");
-    let folder = PathBuf::from(named.unwrap_or_else(|| ".".into()));
+    let folder = crate::program::libraries::account_folder().unwrap_or_else(|| ".".into());
     std::path::absolute(&folder).unwrap_or(folder)
 }
 

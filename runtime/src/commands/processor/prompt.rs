@@ -109,7 +109,8 @@ impl Reader {
 
     /// Each line is saved at once, since the command may be interrupted.
     fn remember(&mut self, line: &[u8]) {
-        if let (Some(editor), Ok(line)) = (&mut self.editor, str::from_utf8(line))
+        let line = crate::url::without_passwords(line);
+        if let (Some(editor), Ok(line)) = (&mut self.editor, str::from_utf8(&line))
             && editor.add_history_entry(line).unwrap_or(false)
             && let Some(path) = &self.history
             && let Err(error) = editor.append_history(path)

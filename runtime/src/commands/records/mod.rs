@@ -114,7 +114,12 @@ impl Tally {
     pub fn add(&mut self, result: Result<()>) -> Result<()> {
         match result {
             Ok(()) => self.done += 1,
-            Err(error) if matches!(error.kind, ErrorKind::Storage | ErrorKind::Deadlock) => {
+            Err(error)
+                if matches!(
+                    error.kind,
+                    ErrorKind::Storage | ErrorKind::Deadlock | ErrorKind::Lost | ErrorKind::InDoubt
+                ) =>
+            {
                 return Err(error);
             }
             Err(error) => {

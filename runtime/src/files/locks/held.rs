@@ -6,10 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::{Lock, LockService, Mode, Target};
 use crate::context::option;
+use crate::files::driver::{Change, Put, Remote};
 use crate::files::file::{self, Id};
 use crate::files::{Error, ErrorKind, File, Result, Writing, transaction};
 use crate::global::Global;
-use crate::{Opt, fault};
+use crate::{Opt, Value, fault};
 
 /// The file variable through which a lock was taken. Closing it releases the lock.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,12 +80,18 @@ pub(super) fn acquire(
     mode: Mode,
     wait: bool,
 ) -> Result<()> {
-    let result = service.acquire(target, mode, false);
+    insist(wait, |wait| service.acquire(target, mode, wait))
+}
+
+/// Makes an attempt that does not wait, and then if need be one that does.
+#[inline]
+fn insist<T>(wait: bool, attempt: impl Fn(bool) -> Result<T>) -> Result<T> {
+    let result = attempt(false);
     if let Err(ErrorKind::Locked(process)) = result.as_ref().map_err(|error| error.kind) {
         LAST_HOLDER.set(process);
         if wait {
             fault::flush_output();
-            return service.acquire(target, mode, true);
+            return attempt(true);
         }
     }
     result
@@ -144,6 +151,38 @@ impl File {
             }
             acquire(&*self.service()?, self.target(id), mode, wait)?;
         }
+        self.note_held(id, before, mode, taker);
+        Ok(())
+    }
+
+    /// `lock`, or for `Mode::Reading` `await_reading`, and then `read`, in one round trip.
+    pub(in crate::files) fn lock_and_read(
+        &self,
+        remote: &dyn Remote,
+        id: &[u8],
+        mode: Mode,
+        wait: bool,
+        taker: Taker,
+    ) -> Result<Option<Value>> {
+        let before = self.own_lock(Some(id));
+        let record = if before < Some(mode) {
+            if mode == Mode::Update {
+                self.heed_own_shared_lock(wait)?;
+            }
+            let target = self.target(Some(id));
+            let stored = insist(wait, |wait| remote.lock_and_read(target, mode, wait))?;
+            self.pending().borrow().get(id).cloned().unwrap_or(stored)
+        } else {
+            self.read(id)?
+        };
+        if mode != Mode::Reading {
+            self.note_held(Some(id), before, mode, taker);
+        }
+        Ok(record)
+    }
+
+    #[inline]
+    fn note_held(&self, id: Option<&[u8]>, before: Option<Mode>, mode: Mode, taker: Taker) {
         transaction::note_lock(self, id, before, mode);
         let mut held = self.held().borrow_mut();
         match (id, before.and_then(|_| held.get(id))) {
@@ -156,7 +195,6 @@ impl File {
             (Some(id), None) => drop(held.records.insert(Id::new(id), Holding { mode, taker })),
             (None, None) => held.file = Some(Holding { mode, taker }),
         }
-        Ok(())
     }
 
     fn heed_own_shared_lock(&self, wait: bool) -> Result<()> {
@@ -210,8 +248,42 @@ impl File {
         Ok(())
     }
 
+    /// What `while_locked` does for one change, in one round trip.
+    pub(in crate::files) fn put(
+        &self,
+        remote: &dyn Remote,
+        change: &Change,
+        how: Writing,
+    ) -> Result<()> {
+        let before = self.own_lock(Some(change.id));
+        let put = Put {
+            claims: before != Some(Mode::Update),
+            releases: before.is_some() && !how.keep_lock,
+        };
+        if put.claims {
+            self.heed_own_shared_lock(how.wait)?;
+        }
+        insist(how.wait, |wait| remote.put(change, put, wait))?;
+        if put.releases {
+            self.held().borrow_mut().records.remove(change.id);
+        }
+        Ok(())
+    }
+
     /// Demotes or releases a lock at once, even in a transaction.
     pub(in crate::files) fn lower(&self, id: Option<&[u8]>, mode: Option<Mode>) -> Result<()> {
+        self.lower_soon(id, mode)?;
+        self.settle()
+    }
+
+    /// Tells a server of the locks that have been lowered, all at once.
+    #[inline]
+    pub(in crate::files) fn settle(&self) -> Result<()> {
+        self.remote().map_or(Ok(()), Remote::settle)
+    }
+
+    /// `lower`, which `settle` must follow.
+    pub(in crate::files) fn lower_soon(&self, id: Option<&[u8]>, mode: Option<Mode>) -> Result<()> {
         let mut held = self.held().borrow_mut();
         let changed = match (id, mode) {
             (Some(id), None) => held.records.remove(id).is_some(),
@@ -220,10 +292,16 @@ impl File {
                 .map(|holding| holding.mode = mode)
                 .is_some(),
         };
-        match changed {
-            true => self.service()?.lower(self.target(id), mode),
-            false => Ok(()),
+        match self.remote() {
+            _ if !changed => {}
+            Some(remote) => remote.lower_later(self.target(id), mode),
+            None => match self.service() {
+                // A folder's lock has gone with the connection.
+                Err(error) if error.kind == ErrorKind::Lost => {}
+                service => service?.lower(self.target(id), mode)?,
+            },
         }
+        Ok(())
     }
 
     /// Releases a lock, though not before a transaction has ended.
@@ -244,7 +322,12 @@ impl File {
             .map(|(id, _)| id.cloned())
             .collect();
         drop(held);
-        ids.iter()
-            .try_for_each(|id| self.release(id.as_ref().map(Id::bytes)))
+        for id in ids.iter().map(|id| id.as_ref().map(Id::bytes)) {
+            match transaction::level() {
+                0 => self.lower_soon(id, None)?,
+                _ => transaction::release_later(self, id),
+            }
+        }
+        self.settle()
     }
 }

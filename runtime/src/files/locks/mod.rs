@@ -26,7 +26,7 @@ pub enum Mode {
 }
 
 impl Mode {
-    const ALL: [Self; 6] = [
+    pub(super) const ALL: [Self; 6] = [
         Self::Reading,
         Self::Shared,
         Self::Update,
@@ -61,6 +61,8 @@ pub struct Target<'a> {
 #[derive(Clone, Debug)]
 pub struct Lock {
     pub process: u32,
+    /// Empty if every process is on this machine.
+    pub host: String,
     pub mode: Mode,
     pub file: FileNumber,
     /// For showing: a long id ends in `...`.

@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::mapping::{self, Mapping};
 use super::table::{Entry, Key, Owner, Table, View};
 use super::{Lock, LockService, Mode, Target};
-use crate::files::{Error, ErrorKind, Result};
+use crate::files::{Error, Result};
 
 /// How soon a waiter notices that a holder has died, since the dead wake nobody.
 const LOOK_AGAIN: Duration = Duration::from_millis(50);
@@ -87,6 +87,7 @@ fn describe(entry: &Entry) -> Option<Lock> {
     }
     Some(Lock {
         process: entry.owner.process(),
+        host: String::new(),
         mode: held_mode(entry)?,
         file: entry.file,
         id,
@@ -239,16 +240,8 @@ impl LockService for SharedLocks {
             });
             match answer? {
                 Answer::Granted => return Ok(()),
-                Answer::Refused(owner) => {
-                    let process = owner.process();
-                    let message = format!("process {process} holds a lock");
-                    return Err(Error::new(ErrorKind::Locked(process), message));
-                }
-                Answer::Deadlock(owner) => {
-                    let process = owner.process();
-                    let message = format!("deadlock: process {process} is waiting for this one");
-                    return Err(Error::new(ErrorKind::Deadlock, message));
-                }
+                Answer::Refused(owner) => return Err(Error::locked(owner.process())),
+                Answer::Deadlock(owner) => return Err(Error::deadlock(owner.process())),
                 Answer::Wait(key, value) => {
                     has_waited = true;
                     mapping::sleep(signal(&self.mapping, key), value, LOOK_AGAIN);

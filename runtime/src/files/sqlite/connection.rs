@@ -9,17 +9,13 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavio
 
 use super::short_cut::ShortCut;
 use super::write_back::WriteBack;
-use crate::files::account::{self, MASTER, SAVED_LISTS};
-use crate::files::driver::{Durability, FileNumber};
+use crate::files::account::{self, STANDARD_FILES};
+use crate::files::driver::Durability;
 use crate::files::{Error, ErrorKind, Result};
 
 /// "MVBC", which marks the database as an account's.
 const APPLICATION: i64 = 0x4D56_4243;
 const FORMAT: i64 = 1;
-
-/// The files that can be opened before the database exists.
-pub const STANDARD_FILES: [(&[u8], FileNumber); 3] =
-    [(MASTER, 1), (b"DICT VOC", 2), (SAVED_LISTS, 3)];
 
 // A null in `records.record` says that the record is in `large_records`. Kept in the tree of ids,
 // a large record would be read whole by every search that passes it.

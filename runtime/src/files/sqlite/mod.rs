@@ -13,8 +13,8 @@ use std::rc::Rc;
 
 use rusqlite::{Connection, OptionalExtension};
 
-use self::connection::{Attempt, Database, STANDARD_FILES, patiently};
-use super::account::{self, STORAGE};
+use self::connection::{Attempt, Database, patiently};
+use super::account::{self, STANDARD_FILES, STORAGE};
 use super::driver::{Batch, Change, Driver, Durability, FileNumber, Row};
 use super::index::{Definition, Entry};
 use super::locks::{LockService, SharedLocks};
@@ -184,6 +184,12 @@ impl Driver for Sqlite {
 
     fn scan_index(&self, file: FileNumber, name: &[u8], batch: Batch<Entry>) -> Result<Vec<Entry>> {
         self.query(|connection| indexes::scan(connection, file as i64, name, &batch))
+    }
+
+    fn at_one_moment(&self, work: &mut dyn FnMut() -> Result<()>) -> Result<()> {
+        let connection = &self.existing(false)?.connection;
+        let _moment = patiently(&self.path, || Ok(connection.unchecked_transaction()?))?;
+        work()
     }
 
     fn back_up(&self, folder: &Path) -> Result<()> {

@@ -38,7 +38,7 @@ impl Opened {
     pub fn value(file: File, name: &[u8]) -> Value {
         let opened = Self {
             file,
-            name: name.into(),
+            name: (*crate::url::without_passwords(name)).into(),
             taker: Taker::unique(),
             has_locked: Cell::new(false),
             closes_itself: option(Opt::LocksFollowVariable),

@@ -35,15 +35,24 @@ impl Access<'_> {
     /// A LOCKED clause makes a plain read lock its record.
     fn fetch(&self, mode: Mode) -> Result<Option<Value>> {
         with_file(self.file, |opened| {
-            match mode {
-                Mode::Reading if !waits(self.clauses) => {
-                    opened.lock(Some(self.id), Mode::Update, self.clauses)?;
+            let wait = waits(self.clauses);
+            let mode = match mode {
+                Mode::Reading if !wait => Some(Mode::Update),
+                Mode::Reading => option(Opt::FilelockBlocksReads).then_some(mode),
+                mode => Some(mode),
+            };
+            match (mode, opened.file.remote()) {
+                (None, _) => {}
+                (Some(mode), Some(remote)) => {
+                    opened.has_locked.update(|it| it || mode != Mode::Reading);
+                    let record =
+                        (opened.file).lock_and_read(remote, self.id, mode, wait, opened.taker)?;
+                    transaction::check_read(&opened.file, self.id)?;
+                    set_status(0);
+                    return Ok(record);
                 }
-                Mode::Reading if option(Opt::FilelockBlocksReads) => {
-                    opened.file.await_reading(self.id)?;
-                }
-                Mode::Reading => {}
-                mode => opened.lock(Some(self.id), mode, self.clauses)?,
+                (Some(Mode::Reading), None) => opened.file.await_reading(self.id)?,
+                (Some(mode), None) => opened.lock(Some(self.id), mode, self.clauses)?,
             }
             transaction::check_read(&opened.file, self.id)?;
             set_status(0);
@@ -66,6 +75,7 @@ impl Access<'_> {
     fn change(
         self,
         keep_lock: bool,
+        reads: bool,
         make: impl FnOnce(&Opened) -> Result<Option<Value>>,
     ) -> Outcome {
         let (id, clauses) = (self.id, self.clauses);
@@ -81,7 +91,7 @@ impl Access<'_> {
             };
             opened
                 .file
-                .change(id, Writing { wait, keep_lock }, || make(opened))?;
+                .change_to(id, Writing { wait, keep_lock }, reads, || make(opened))?;
             set_status(if is_unlocked { -2 } else { 0 });
             Ok(())
         });
@@ -138,7 +148,7 @@ fn fields_in(record: &Value) -> usize {
 
 pub fn write(record: &Value, access: Access, keep_lock: bool) -> Outcome {
     let record = record.spell();
-    access.change(keep_lock, |_| Ok(Some(record)))
+    access.change(keep_lock, false, |_| Ok(Some(record)))
 }
 
 /// Field 0 goes in front of the others, and a negative one after them.
@@ -152,7 +162,7 @@ pub fn write_field(field: &Value, number: i64, access: Access, keep_lock: bool) 
     } else {
         (Change::Replace, number)
     };
-    access.change(keep_lock, |opened| {
+    access.change(keep_lock, true, |opened| {
         let mut record = opened.file.read(id)?.unwrap_or_default();
         dynamic::change(&mut record, how, [number, 0, 0], field);
         Ok(Some(record.spell()))
@@ -164,7 +174,7 @@ pub fn write_matrix(array: &mut Matrix, access: Access, keep_lock: bool) -> Outc
 }
 
 pub fn delete(access: Access, keep_lock: bool) -> Outcome {
-    access.change(keep_lock, |_| Ok(None))
+    access.change(keep_lock, false, |_| Ok(None))
 }
 
 pub fn clear(file: Option<&Value>, setting: Option<&mut Value>, clauses: Clauses) -> Outcome {

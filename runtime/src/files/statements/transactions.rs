@@ -3,7 +3,7 @@
 use super::note_failure;
 use crate::context::set_status;
 use crate::files::transaction::{self, SERIALIZABLE};
-use crate::files::{Result, or_fatal};
+use crate::files::{ErrorKind, Result, or_fatal};
 use crate::{Clauses, Outcome, Value, fatal, warn};
 
 fn isolation(level: i64) -> u8 {
@@ -51,6 +51,8 @@ fn conclude(ending: fn() -> Result<()>, clauses: Clauses) -> Outcome {
     };
     note_failure(&error, None);
     match (was_active, clauses.has(Outcome::Else)) {
+        (_, true) if error.kind == ErrorKind::InDoubt => warn!("{error}"),
+        (_, false) if error.kind == ErrorKind::InDoubt => fatal!("{error}"),
         (false, _) => warn!("{error}"),
         (true, false) => fatal!("the transaction is rolled back: {error}"),
         (true, true) => {}
