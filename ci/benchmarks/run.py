@@ -8,6 +8,7 @@ import compile_time
 import growth
 import language_server
 import libraries
+import postgres
 import queries
 import speed
 
@@ -18,6 +19,7 @@ SUITES = {
     "compile": compile_time.figures,
     "libraries": libraries.figures,
     "queries": queries.figures,
+    "postgres": postgres.figures,
     "lsp": language_server.figures,
 }
 
