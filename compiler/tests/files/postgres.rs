@@ -37,7 +37,7 @@ fn exec_at(folder: &Account, url: &str, line: &str) -> Output {
 #[test]
 fn a_keyed_read_or_write_is_one_round_trip() {
     let account = stocked();
-    succeeded(account.exec("CREATE-INDEX STOCK NAME 1"));
+    succeeded(account.exec("CREATE-INDEX STOCK NAME BY 1"));
     let (proxy, url) = Proxy::start(account.url());
     let (mut clerk, _folder) = Account::on_server(url).into_clerk();
     let steps = [
@@ -125,9 +125,9 @@ fn an_index_made_during_writes_is_right_and_a_damaged_one_is_found() {
     let account = stocked();
     let mut writer = account.clerk();
     writer.tell("add TOTAL 300");
-    succeeded(account.exec("CREATE-INDEX STOCK NAME 1"));
+    succeeded(account.exec("CREATE-INDEX STOCK NAME BY 1"));
     assert_eq!(writer.answer(), "ok");
-    succeeded(account.exec("CREATE-INDEX STOCK OTHER 2"));
+    succeeded(account.exec("CREATE-INDEX STOCK OTHER BY 2"));
     writer.expect(&[("begin", "ok"), ("write L late", "ok"), ("commit", "ok")]);
     account.assert_sound();
     sql(
