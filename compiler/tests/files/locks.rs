@@ -95,8 +95,8 @@ fn very_many_locks_are_all_held(driver: Driver) {
     let account = driver.account(&["STOCK"]);
     let (mut holder, mut other) = (account.clerk(), account.clerk());
     other.expect(&[("try-update MINE", "ok")]);
-    // The server's table of advisory locks has room for about 6,400.
-    let count = driver.times(100_000, 20_000);
+    // Either is more than the server's table of advisory locks is sized for.
+    let count = driver.times(100_000, 3000);
     holder.expect(&[(&format!("lock-many {count}"), "ok"), ("state MINE", "-2")]);
     other.expect(&[
         ("state 1", "-2"),

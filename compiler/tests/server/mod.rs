@@ -35,6 +35,7 @@ impl Server {
         // A crash of the server alone loses nothing that it has handed to the kernel.
         let mut script = Command::new(path)
             .args([&port.to_string(), "-c", "fsync=off"])
+            .args(["-c", "max_locks_per_transaction=10"])
             // The driver has to turn this on for itself.
             .args(["-c", "synchronous_commit=off"])
             .stdin(Stdio::piped())
