@@ -226,7 +226,11 @@ impl Lowerer<'_> {
             Some(Target::Place(place)) => place,
             Some(Target::Node(node)) => Place::Variable(self.lend_node(node, copies)),
             Some(nested) => {
-                let value = self.fetch(&nested);
+                let value = match &nested {
+                    // The call may be what gives the member its first value.
+                    Target::Member(operands) => self.applied("member_or_empty", operands.clone()),
+                    _ => self.fetch(&nested),
+                };
                 let copy = self.keep(value);
                 copies.push((nested, copy));
                 Place::Variable(copy)

@@ -11,6 +11,8 @@ use crate::source::{Sources, Span};
 /// The most brackets open at once, signs in a row, or IFs in a line.
 const MAX_NESTING: usize = 200;
 
+const NO_CLASSES: &str = "classes and their methods are not supported: objects hold only data";
+
 /// Reports the first token that the lexer could make nothing of.
 pub fn check_tokens(tokens: &[Token], sources: &Sources) -> Parsed<()> {
     for token in tokens {
@@ -45,6 +47,14 @@ fn character(text: &[u8]) -> String {
 
 /// Reports syntax of other compilers that would otherwise be read as a value and its format.
 pub fn check_unsupported(pieces: &[Piece]) -> Parsed<()> {
+    if let [word, class, first, second, ..] = pieces
+        && first.is(b':')
+        && second.is(b':')
+        && is_any(word.text, &["METHOD"])
+        && class.is_word()
+    {
+        return Err(error(word.span.to(second.span), NO_CLASSES));
+    }
     for (index, [first, second]) in pieces.array_windows().enumerate() {
         let span = first.span.to(second.span);
         if first.is(b'-') && second.is(b'>') && !pieces[index.saturating_sub(1)].is(b'-') {
@@ -81,9 +91,7 @@ pub fn foreign_syntax(tokens: &[Token], sources: &Sources) -> Option<Box<Diagnos
             [Symbol(b'<'), Symbol(b'<'), _] if !b.spaced => {
                 "an inline prompt in `<<` and `>>` is not supported: use INPUT"
             }
-            [Word, Symbol(b':'), Symbol(b':')] if !c.spaced => {
-                "classes and their methods are not supported: objects hold only data"
-            }
+            [Word, Symbol(b':'), Symbol(b':')] if !c.spaced => NO_CLASSES,
             _ => return None,
         };
         Some(error(a.span.to(c.span), message))

@@ -62,6 +62,10 @@ pub fn member(object: &Value, key: &Value) -> Value {
     item(object, key).value()
 }
 
+pub fn member_or_empty(object: &Value, key: &Value) -> Value {
+    find(node_of(object), key).map_or(Value::EMPTY, |_| member(object, key))
+}
+
 pub fn set_member(object: &Value, key: &Value, new: &Value) {
     store(object, key, storable(new));
 }
