@@ -29,6 +29,7 @@ pub mod program;
 // The terminal, files and the operating system.
 pub mod cipher;
 pub mod files;
+pub mod network;
 pub mod sequential;
 pub mod system;
 pub mod terminal;

@@ -15,6 +15,7 @@ pub type PrivateKey = PrivateKeyDer<'static>;
 /// A certificate followed by its issuers, and its key.
 pub type Identity = (Vec<Certificate>, PrivateKey);
 
+#[allow(deprecated, reason = "ring lacks only post-quantum key exchange")]
 pub fn provider() -> CryptoProvider {
     crypto::ring::default_provider()
 }

@@ -37,6 +37,7 @@ const SUPPLIED: &[(&[&str], &[u8])] = supplied![
     "JBC.h",
     "JOBCONTROL.H",
     "RECORDLOCKED.H" | "RECORDLOCKED.INS.IBAS",
+    "SSL.H",
     "UDO.H",
     "USER_TYPES.H" | "USER_TYPES.INS.IBAS",
     "UVNLS.H",

@@ -13,6 +13,7 @@ mod gdb;
 mod generated;
 mod language_server;
 mod libraries;
+mod network;
 mod project;
 mod samples;
 mod source_forms;

@@ -1,6 +1,6 @@
 //! Ciphers, digests and encodings.
 
-mod algorithms;
-mod encodings;
+pub(crate) mod algorithms;
+pub(crate) mod encodings;
 pub mod named;
 pub mod numbered;

@@ -10,7 +10,7 @@ use crate::value::check_length;
 pub const BLOCK: usize = 64 * 1024;
 
 /// Whether the descriptor became ready for `events` within `wait`; `None` waits for ever.
-fn ready(fd: RawFd, events: i16, wait: Option<Duration>) -> io::Result<bool> {
+pub fn ready(fd: RawFd, events: i16, wait: Option<Duration>) -> io::Result<bool> {
     let deadline = wait.and_then(|wait| Instant::now().checked_add(wait));
     loop {
         let milliseconds = deadline.map_or(-1, |deadline| {
