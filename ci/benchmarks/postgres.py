@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from measure import MVBC, ROOT, SAMPLES, Command, Figure, run
 
-IDS = 5000
+IDS = 2000
 FILE = 4  # The first file that is created in an account.
 
 ID = "convert_to(:id::text, 'UTF8')"
@@ -27,8 +27,8 @@ def put(is_locked: bool) -> str:
 # Each kind of work: how often it is done in all, and its statements.
 WORK = {
     "READ": (16000, [READ]),
-    "WRITE": (2400, [ENROL, put(False)]),
-    "READU+WRITE": (2400, [ENROL, TAKE, put(True)]),
+    "WRITE": (1600, [ENROL, put(False)]),
+    "READU+WRITE": (1600, [ENROL, TAKE, put(True)]),
 }
 SETTINGS = (
     "search_path=mvbc plan_cache_mode=force_generic_plan jit=off "

@@ -1,5 +1,5 @@
 //! Builds and runs every case in `tests/cases` through the real command, at -O0 and -O2.
-//! One that uses files also runs with its account in PostgreSQL.
+//! One that uses files runs again at -O0 with its account in PostgreSQL.
 //! `tests/README.md` gives their format.
 
 mod case_file;
@@ -56,10 +56,14 @@ fn expect_status(what: &str, output: &Output, fails: bool) -> Result<(), Failed>
     }
 }
 
-fn run(case: &Case, level: &str, on_server: bool) -> Result<(), Failed> {
-    let (folder, mvbc) = (tempfile::tempdir()?, env!("CARGO_BIN_EXE_mvbc"));
-    let folder = folder.path();
-    if on_server {
+/// The folder that has a case's program, and what its build said.
+struct Built(tempfile::TempDir, Vec<u8>);
+
+/// With the result of an earlier run, it runs that program with its account in PostgreSQL.
+fn run(case: &Case, level: &str, earlier: Option<&Built>) -> Result<Built, Failed> {
+    let (scratch, mvbc) = (tempfile::tempdir()?, env!("CARGO_BIN_EXE_mvbc"));
+    let folder = scratch.path();
+    if earlier.is_some() {
         fs::create_dir(folder.join(".mvbc"))?;
         fs::write(folder.join(".mvbc/database"), server::SHARED.new_account())?;
     }
@@ -90,7 +94,10 @@ fn run(case: &Case, level: &str, on_server: bool) -> Result<(), Failed> {
     let dialect = case.headers("dialect").next().ok_or("no dialect")?;
     let mut messages = Vec::new();
     let mut program = vec![mvbc, "shell", "--dialect", dialect];
-    if case.sources().next().is_some() {
+    if let (Some(Built(other, said)), Some(_)) = (earlier, case.sources().next()) {
+        fs::hard_link(other.path().join("program"), folder.join("program"))?;
+        (messages, program) = (said.clone(), vec!["./program"]);
+    } else if case.sources().next().is_some() {
         let mut arguments = vec!["build", "--dialect", dialect, level, "-o", "program"];
         // Linking the large runtime of a development build would be most of the time.
         arguments.extend(cfg!(debug_assertions).then_some("--shared-runtime"));
@@ -99,6 +106,8 @@ fn run(case: &Case, level: &str, on_server: bool) -> Result<(), Failed> {
         expect_status("the build", &built, expect == Some("compile-error"))?;
         (messages, program) = (built.stderr, vec!["./program"]);
     }
+    let built = Built(scratch, messages.clone());
+    let folder = built.0.path();
     if expect != Some("compile-error") {
         let input = to_bytes(case.file("stdin").unwrap_or_default());
         let ran = call(folder, program[0], &program[1..], &input)?;
@@ -126,7 +135,7 @@ fn run(case: &Case, level: &str, on_server: bool) -> Result<(), Failed> {
         .find(|wanted| !wanted.is_empty() && !lines.any(|line| line.contains(wanted)))
     {
         Some(missing) => Err(format!("no line has {missing:?} in\n{messages}").into()),
-        None => Ok(()),
+        None => Ok(built),
     }
 }
 
@@ -155,18 +164,22 @@ fn main() -> std::io::Result<()> {
             } else {
                 2
             };
-            for level in ["-O0", "-O2"].into_iter().take(levels) {
-                let case = case.clone();
-                trials.push(Trial::test(format!("{}{level}", case.name), move || {
-                    run(&case, level, false)
-                }));
-            }
             let is_about_files = ["files", "query", "lists", "exchange"]
                 .map(|it| Some(it.as_ref()))
                 .contains(&file.file_stem());
-            if !is_rejected && (is_about_files || case.headers("setup").next().is_some()) {
-                let name = format!("{}-postgres", case.name);
-                trials.push(Trial::test(name, move || run(&case, "-O0", true)));
+            let uses_files = is_about_files || case.headers("setup").next().is_some();
+            for level in ["-O0", "-O2"].into_iter().take(levels) {
+                let case = case.clone();
+                let again = uses_files && !is_rejected && level == "-O0";
+                trials.push(Trial::test(format!("{}{level}", case.name), move || {
+                    let first = run(&case, level, None)?;
+                    if again {
+                        run(&case, level, Some(&first)).map_err(|failed| {
+                            format!("in PostgreSQL: {}", failed.message().unwrap_or_default())
+                        })?;
+                    }
+                    Ok(())
+                }));
             }
         }
     }

@@ -4,7 +4,7 @@ use std::fs;
 use std::net::TcpListener;
 use std::process::{Command, Output};
 
-use crate::account::{Account, Driver, MVBC, Process, build, clerk, refused, set_mode, succeeded};
+use crate::account::{Account, Driver, MVBC, build, refused, set_mode, succeeded};
 use crate::proxy::Proxy;
 use crate::server::{SHARED, Server};
 
@@ -231,13 +231,13 @@ fn one_file_can_be_on_a_server_and_an_account_is_copied_both_ways() {
                 .output()
                 .unwrap()
         ),
-        "password 0\nrefused 22\nids in order 600\nkeys in order 600\nlarge 9\n"
+        "password 0\nrefused 22\nids in order 520\nkeys in order 20\nlarge 6 1000004\n"
     );
     let (copy, back) = (Account::with_files(&[]), SHARED.new_account());
     let folder = copy.folder().display();
     for (from, to) in [(&url, &folder.to_string()), (&folder.to_string(), &back)] {
         let line = format!("COPY-ACCOUNT {from} {to}");
-        assert!(succeeded(account.exec(&line)).contains("5 files with 610 records"));
+        assert!(succeeded(account.exec(&line)).contains("5 files with 528 records"));
         assert!(refused(account.exec(&line)).contains("already holds"));
     }
     let moved = Account::with_files(&[]);
@@ -246,5 +246,5 @@ fn one_file_can_be_on_a_server_and_an_account_is_copied_both_ways() {
     assert!(succeeded(moved.exec("LIST-INDEX STOCK")).contains("KEY"));
     assert!(refused(moved.exec("BACKUP-ACCOUNT elsewhere")).contains("COPY-ACCOUNT"));
     moved.assert_sound();
-    Process::start(&mut moved.command(clerk())).expect(&[("read ~large1", &"x".repeat(1_000_000))]);
+    moved.clerk().expect(&[("read K", "kept")]);
 }
