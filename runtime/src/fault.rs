@@ -94,7 +94,7 @@ pub fn fatal(message: fmt::Arguments) -> ! {
 
 /// Names what to call with a fault that will end a program, while its variables are still there.
 pub fn before_ending(look: fn(&Fault)) {
-    BEFORE_ENDING.set(Some(look));
+    BEFORE_ENDING.install(look);
 }
 
 fn describe(message: String) -> Fault {

@@ -32,3 +32,11 @@ impl<T: Copy> Global<T> {
         *self.0.borrow_mut() = value;
     }
 }
+
+impl<T: Copy> Global<Option<T>> {
+    /// Sets a hook. An optimiser that saw its only value would call that directly, and every program
+    /// would then link it.
+    pub fn install(&self, hook: T) {
+        self.set(std::hint::black_box(Some(hook)));
+    }
+}

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use mvbc_interface::abi::{self, RoutineKind};
-use mvbc_interface::builtin::Builtin;
 use rustc_hash::FxHashMap;
 
 use super::analysis::Unit;
 use crate::link::manifest::{self, Entry, Native, Role};
-use crate::lower::ir::{Argument, Callee, Operation, Use};
+use crate::lower::ir::{Callee, Operation, Use};
+use crate::lower::runs_routines;
 
 /// The manifest of a source file.
 pub fn entries_of(unit: &Unit) -> Vec<Entry> {
@@ -65,19 +65,6 @@ fn may_search(used: Use) -> bool {
         },
         _ => false,
     }
-}
-
-/// A conversion runs a routine only through some codes, so one that is written out can be cleared.
-fn runs_routines(row: &Builtin, arguments: &[Argument]) -> bool {
-    let is_plain_code = |code: &[u8]| matches!(code, [b'D' | b'M' | b'G', ..]) && code.is_ascii();
-    let code = row
-        .pattern
-        .parameters
-        .iter()
-        .zip(arguments)
-        .find(|(parameter, _)| parameter.name == "code");
-    row.runs_routines
-        && !matches!(code, Some((_, Argument::Value(code))) if matches!(&code.kind, Operation::Text(code) if is_plain_code(code)))
 }
 
 /// What is linked besides the sources.

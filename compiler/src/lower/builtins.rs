@@ -56,6 +56,19 @@ fn written<'b>(bound: &'b [Bound]) -> impl Iterator<Item = &'b ast::Expression> 
         .map(|expression| &**expression)
 }
 
+/// A conversion runs a routine only through some codes, so one that is written out can be cleared.
+pub fn runs_routines(row: &Builtin, arguments: &[Argument]) -> bool {
+    let is_plain_code = |code: &[u8]| matches!(code, [b'D' | b'M' | b'G', ..]) && code.is_ascii();
+    let code = row
+        .pattern
+        .parameters
+        .iter()
+        .zip(arguments)
+        .find(|(parameter, _)| parameter.name == "code");
+    row.runs_routines
+        && !matches!(code, Some((_, Argument::Value(code))) if matches!(&code.kind, Operation::Text(code) if is_plain_code(code)))
+}
+
 impl Lowerer<'_> {
     pub(super) fn internal(&mut self, name: &str, arguments: Vec<Argument>) -> Expression {
         // Under NLS, an operator that counts characters has a row of its own.
@@ -135,6 +148,15 @@ impl Lowerer<'_> {
         }
     }
 
+    /// The form of a conversion that does not link the file drivers, if its code needs none.
+    fn plain_form(&self, row: &Builtin, arguments: &[Argument]) -> Option<&'static Builtin> {
+        if !row.runs_routines || runs_routines(row, arguments) || self.has(Opt::Nls) {
+            return None;
+        }
+        let name = format!("plain_{}", row.name().to_ascii_lowercase());
+        builtin::table().find(Class::Internal, &name).next()
+    }
+
     /// A call of a row. If it is lent a place, it has been made by the time this returns.
     fn call_row(&mut self, row: &'static Builtin, bound: &[Bound], clauses: Clauses) -> Expression {
         let mut copies = Vec::new();
@@ -143,6 +165,7 @@ impl Lowerer<'_> {
         let lends = arguments
             .iter()
             .any(|argument| matches!(argument, Argument::Place(_)));
+        let row = self.plain_form(row, &arguments).unwrap_or(row);
         let call = Operation::Builtin(row, arguments, clauses).into();
         match row.returns {
             Returns::Nothing | Returns::Never => {

@@ -30,7 +30,7 @@ use crate::check::scope::Scope;
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Sources, Span};
 use crate::syntax::ast;
-pub use builtins::internal_row;
+pub use builtins::{internal_row, runs_routines};
 use ir::{
     Block, BlockId, Expression, Instruction, Location, Operation, Place, Terminator, Type,
     VariableId,

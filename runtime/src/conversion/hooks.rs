@@ -54,15 +54,15 @@ pub(super) static QUERY: Global<Query> = Global::new(Query::NONE);
 /// Lets the `Tfile` code read records.
 #[inline]
 pub fn set_record_reader(reader: RecordReader) {
-    RECORD_READER.set(Some(reader));
+    RECORD_READER.install(reader);
 }
 
 pub fn set_national_codes(codes: NationalCodes) {
-    NATIONAL_CODES.set(Some(codes));
+    NATIONAL_CODES.install(codes);
 }
 
 pub fn set_user_exits(exits: UserExits) {
-    USER_EXITS.set(Some(exits));
+    USER_EXITS.install(exits);
 }
 
 /// Lets A codes look up `N(name)`, and gives back what did so before.

@@ -43,11 +43,11 @@ pub fn enter_routine(symbols: &Value) {
 
 #[cold]
 fn attach() {
-    HOOKS.set(Some(Hooks {
+    HOOKS.install(Hooks {
         statement,
         before_key,
         program_ended,
-    }));
+    });
     if is_attended() {
         fault::before_ending(on_fault);
         signals::divert_interrupt(on_interrupt);
