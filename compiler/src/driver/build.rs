@@ -310,6 +310,8 @@ fn link(
             .map(compile)
             .collect::<Result<Vec<_>>>()?,
     );
+    let is_only_basic =
+        c_sources.is_empty() && linked.natives.is_empty() && linked.libraries.is_empty();
     objects.extend(linked.natives);
     let inputs = link::Inputs {
         objects,
@@ -317,6 +319,7 @@ fn link(
         libraries: linked.libraries,
         hosts_libraries: linked.resolution.hosts_libraries(),
         shared_runtime: request.shared_runtime,
+        is_only_basic,
         debug: request.debug != DebugLevel::None,
         main: None,
     };

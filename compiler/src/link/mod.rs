@@ -1,5 +1,6 @@
 //! Compiles C sources, and links objects with the runtime through the system's C compiler.
 
+mod joined;
 pub mod manifest;
 pub mod runtime;
 
@@ -22,6 +23,8 @@ pub struct Inputs {
     /// Routines or C functions are looked up by name while the program runs.
     pub hosts_libraries: bool,
     pub shared_runtime: bool,
+    /// Every object was compiled from BASIC by this build, and no library is named.
+    pub is_only_basic: bool,
     pub debug: bool,
     /// A function of the runtime to use as `main`.
     pub main: Option<&'static str>,
@@ -118,11 +121,20 @@ fn as_operand(path: &Path) -> PathBuf {
 }
 
 /// Asking the `cc` crate would run the compiler twice more, which a one-line program would notice.
-fn linker() -> Command {
+fn c_compiler() -> Command {
     let named = env::var("CC").unwrap_or_default();
     let mut words = named.split_whitespace();
     let mut command = Command::new(words.next().unwrap_or("cc"));
     command.args(words);
+    command
+}
+
+fn response_file(path: &Path) -> OsString {
+    [OsString::from("@"), path.into()].into_iter().collect()
+}
+
+fn linker() -> Command {
+    let mut command = c_compiler();
     let is_installed = |tool: &str| {
         env::split_paths(&env::var_os("PATH").unwrap_or_default())
             .any(|folder| folder.join(tool).exists())
@@ -171,17 +183,13 @@ fn link_command(inputs: &Inputs, output: &Path) -> Result<Command> {
 
 /// Adds the runtime itself. With `whole`, all of it is kept and offered to libraries under the name
 /// that they ask for, so that a process only ever has one.
-fn add_runtime(command: &mut Command, whole: bool) -> Result<()> {
+fn add_runtime(command: &mut Command, runtime: PathBuf, whole: bool) -> Result<()> {
     if whole {
         command.arg(format!("-Wl,-soname,{RUNTIME_LIBRARY}"));
-        command.arg(
-            [OsString::from("@"), runtime::exports()?.into()]
-                .into_iter()
-                .collect::<OsString>(),
-        );
+        command.arg(response_file(&runtime::exports()?));
     }
     command
-        .arg(runtime::archive()?)
+        .arg(runtime)
         .args(["-static-libgcc", "-lm", "-lpthread", "-ldl"]);
     Ok(())
 }
@@ -200,7 +208,10 @@ pub fn executable(inputs: &Inputs, output: &Path) -> Result<()> {
     let mut command = link_command(inputs, output)?;
     match inputs.shared_runtime {
         true => add_shared_runtime(&mut command)?,
-        false => add_runtime(&mut command, inputs.hosts_libraries)?,
+        false => {
+            let runtime = joined::part_for(inputs).map_or_else(runtime::archive, Ok)?;
+            add_runtime(&mut command, runtime, inputs.hosts_libraries)?;
+        }
     }
     command.args(
         inputs
@@ -236,7 +247,11 @@ fn shared_runtime(output: &Path) -> Result<()> {
     command
         .args(["-Xlinker", "--version-script", "-Xlinker"])
         .arg(script);
-    add_runtime(command.args(["-shared", "-Wl,-z,nodelete"]), true)?;
+    add_runtime(
+        command.args(["-shared", "-Wl,-z,nodelete"]),
+        runtime::archive()?,
+        true,
+    )?;
     run(command, "linking the runtime failed")
 }
 

@@ -26,6 +26,8 @@ use inkwell::targets::{
 };
 use rayon::prelude::*;
 
+pub use module::support_symbols;
+
 use crate::check::calls::{Directory, RoutineId};
 use crate::lower::ir;
 

@@ -35,13 +35,21 @@ fn prelude() -> String {
             .replace("FLOAT", float)
     });
     let fixed = [
-        include_str!("prelude/runtime.ll"),
+        SUPPORT,
         include_str!("prelude/values.ll"),
         include_str!("prelude/numbers.ll"),
         include_str!("prelude/text.ll"),
         include_str!("prelude/arrays.ll"),
     ];
     fixed.concat() + &checked.concat() + "\0"
+}
+
+const SUPPORT: &str = include_str!("prelude/runtime.ll");
+
+/// What generated code may take from the runtime besides the built-ins.
+pub fn support_symbols() -> impl Iterator<Item = &'static str> {
+    let words = SUPPORT.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
+    words.filter(|word| word.starts_with("mvbc_"))
 }
 
 /// What every function of a module shares.

@@ -126,3 +126,20 @@ fn a_program_with_the_shared_runtime_is_small() {
     assert_eq!(printed(folder.run("day")), "01 JAN 1968\n");
     assert!(folder.path("day").metadata().unwrap().len() < 50_000);
 }
+
+#[test]
+fn a_program_links_only_the_families_that_it_can_reach() {
+    let folder = Folder::with(&[
+        ("day.b", "PRINT OCONV(1, 'D')"),
+        ("count.b", "OPEN 'VOC' TO F THEN PRINT OCONV(1, 'MD2')"),
+    ]);
+    for (name, output, absent) in [
+        ("day", "01 JAN 1968\n", "sqlite3_open"),
+        ("count", "0.01\n", "mvbc_udoread"),
+    ] {
+        printed(folder.mvbc(&["build", &format!("{name}.b")]));
+        assert_eq!(printed(folder.run(name)), output);
+        let symbols = printed(folder.command("nm").arg(name).output().unwrap());
+        assert!(symbols.contains("mvbc_main") && !symbols.contains(absent));
+    }
+}
