@@ -11,6 +11,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         "../runtime-sys",
         "../Cargo.toml",
         "../Cargo.lock",
+        "src/link/joined.rs",
     ] {
         println!("cargo::rerun-if-changed={input}");
     }
@@ -31,6 +32,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         &archive,
         Path::new("../runtime-sys/include/mvbc.h"),
         Path::new("../runtime-sys/include/jsystem.h"),
+        // What this makes is cached under the same hash.
+        Path::new("src/link/joined.rs"),
     ] {
         fs::read(carried)?.hash(&mut hasher);
     }

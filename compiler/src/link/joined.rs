@@ -13,6 +13,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Inputs, c_compiler, response_file, run, runtime};
 
+/// Nothing refers to `.eh_frame`, and without it a fault cannot unwind.
 const SCRIPT: &str = "SECTIONS {
     .text : { *(.text .text.*) }
     .rodata : { *(.rodata .rodata.*) }
@@ -20,6 +21,7 @@ const SCRIPT: &str = "SECTIONS {
     .data : { *(.data .data.*) }
     .bss : { *(.bss .bss.*) }
     .gcc_except_table : { *(.gcc_except_table .gcc_except_table.*) }
+    .eh_frame : { KEEP(*(.eh_frame)) }
     /DISCARD/ : { *(.llvmbc .llvmcmd) }
 }";
 
