@@ -13,7 +13,10 @@ IDS = 2000
 FILE = 4  # The first file that is created in an account.
 
 ID = "convert_to(:id::text, 'UTF8')"
-READ = f"SELECT record FROM records WHERE file = {FILE} AND head = head({ID}) AND digest = digest({ID});"
+READ = (
+    f"SELECT (SELECT record FROM records WHERE file = {FILE} AND head = head({ID}) AND digest = digest({ID})) "
+    f"WHERE NOT EXISTS (SELECT FROM locks WHERE file = {FILE} AND tag = '' AND mode = 5 AND owner <> :me);"
+)
 TAKE = f"SELECT * FROM take(:me, {FILE}, {ID}, 2, false, true);"
 # Each client becomes an owner of locks in its first round, as a program does.
 ENROL = "\\if :me = 0\nSELECT enrol('pgbench', pg_backend_pid()) AS me \\gset\n\\endif"

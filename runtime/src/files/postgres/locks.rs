@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use postgres::Row;
 
-use super::connection::{Connection, column};
+use super::connection::{Connection, Parameters, column};
 use crate::Value;
 use crate::files::locks::{Lock, LockService, Mode, Target};
 use crate::files::{Error, ErrorKind, Result};
@@ -14,6 +14,11 @@ use crate::files::{Error, ErrorKind, Result};
 /// A waiter asks again after a pause that doubles from the one to the other.
 const FIRST_PAUSE: Duration = Duration::from_micros(250);
 const LAST_PAUSE: Duration = Duration::from_millis(32);
+
+/// Gives no row if the file may have another's exclusive lock. It costs much less than `take`.
+const READ_UNLESS_LOCKED: &str = "
+SELECT (SELECT record FROM records WHERE file = $2 AND head = head($3) AND digest = digest($3))
+    WHERE NOT EXISTS (SELECT FROM locks WHERE file = $2 AND tag = '' AND mode = 5 AND owner <> $1)";
 
 /// How many bytes of an id the server keeps for showing.
 const LABEL: usize = 1000;
@@ -115,6 +120,12 @@ impl ServerLocks {
             return Ok(None);
         }
         let (file, code, mut record) = (target.file as i64, mode as i32, None);
+        if mode == Mode::Reading && reads {
+            let parameters: Parameters = &[&self.owner.get(), &file, &target.id];
+            if let Some(row) = self.connection.rows(READ_UNLESS_LOCKED, parameters)?.pop() {
+                return Ok(column::<Option<&[u8]>>(&row, 0)?.map(Value::from));
+            }
+        }
         self.persist(target, mode, wait, |waiting| {
             let row = self.connection.row(
                 "SELECT * FROM take($1, $2, $3, $4, $5, $6)",
