@@ -4,12 +4,14 @@ PROGRAM INVOICE.REPORT
 *    mvbc run samples/invoice.b [-- INVOICES.CSV "31 MAR 2026"]
 *
 * The columns are invoice number, customer, date (YYYY-MM-DD) and amount. With no file, it
-* reports on a few rows of its own.
+* reports on a few rows of its own. If a row cannot be read, there is no report and the status is 1.
 $LINK "invoice/AGE.BAND.b"
+$LINK "invoice/CSV.CELLS.b"
 $LINK "invoice/check_digit.c"
 DEFC INT check_digit_is_valid(STRING)
 
 EQU BANDS TO 3
+EQU BYTE.ORDER.MARK TO CHAR(239) : CHAR(187) : CHAR(191)
 
 PATH = SENTENCE(1)
 AS.AT = ICONV(IF SENTENCE(2) = "" THEN "31 MAR 2026" ELSE SENTENCE(2), "D")
@@ -22,25 +24,50 @@ OPENSEQ PATH TO INVOICES ELSE
    CRT "Cannot open " : PATH
    EXIT(1)
 END
-READSEQ TITLES FROM INVOICES ELSE NULL
+LINE.NO = 0 ; FAULTS = 0
 LOOP
-   READSEQ ROW FROM INVOICES ELSE EXIT
-   IF ROW # "" THEN GOSUB POST.ROW
+   READSEQ LINE FROM INVOICES ELSE EXIT
+   LINE.NO += 1
+   IF LINE.NO = 1 AND LINE[1,3] = BYTE.ORDER.MARK THEN LINE = LINE[4, LEN(LINE)]
+   IF LINE[1] = CHAR(13) THEN LINE = LINE[1, LEN(LINE) - 1]
+   CALL CSV.CELLS(LINE, ROW, FAULT)
+   BEGIN CASE
+      CASE FAULT # ""
+      CASE LINE.NO = 1
+         IF UPCASE(ROW) # CHANGE("INVOICE,CUSTOMER,DATE,AMOUNT", ",", @AM) THEN
+            FAULT = "the titles must be Invoice,Customer,Date,Amount"
+         END
+      CASE CHANGE(ROW, @AM, "") # ""
+         GOSUB POST.ROW
+   END CASE
+   IF FAULT # "" THEN
+      CRT PATH : ":" : LINE.NO : ": " : FAULT
+      FAULTS += 1
+   END
 REPEAT
 CLOSESEQ INVOICES
 IF IS.DEMO THEN OSDELETE PATH
+IF LINE.NO = 0 THEN CRT PATH : " is empty"
+IF FAULTS OR LINE.NO = 0 THEN EXIT(1)
 GOSUB REPORT
 STOP
 
 POST.ROW:
-   CONVERT "," TO @AM IN ROW
    DATED = ICONV(ROW<3>, "D-YMD")
    CENTS = ICONV(ROW<4>, "MD2")
    BEGIN CASE
+      CASE DCOUNT(ROW, @AM) # 4
+         FAULT = "expected 4 columns, but found " : DCOUNT(ROW, @AM)
+      CASE NOT(ROW<1> MATCHES "1N0N") OR ROW<2> = ""
+         FAULT = "expected an invoice number and a customer"
+      CASE NOT(ROW<3> MATCHES "4N'-'2N'-'2N") OR DATED = "" OR OCONV(DATED, "DD") # ROW<3>[2]
+         FAULT = DQUOTE(ROW<3>) : " is not a date in the form YYYY-MM-DD"
+      CASE ROW<4> = "" OR NOT(NUM(CENTS))
+         FAULT = DQUOTE(ROW<4>) : " is not an amount"
+      CASE ROW<4> # CENTS / 100 AND ROW<4> # OCONV(CENTS, "MD2,")
+         FAULT = DQUOTE(ROW<4>) : " is not an amount in dollars and cents"
       CASE NOT(check_digit_is_valid(ROW<1>))
          REJECTS<-1> = ROW<1> : " has a wrong check digit"
-      CASE DATED = "" OR NOT(NUM(ROW<4>))
-         REJECTS<-1> = ROW<1> : " has a bad date or amount"
       CASE 1
          LOCATE ROW<2> IN CUSTOMERS BY "AL" SETTING POS ELSE
             INS ROW<2> BEFORE CUSTOMERS<POS>

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import gdb
 
-UNASSIGNED, INT, FLOAT, DECIMAL, NULL = range(5)
+UNASSIGNED, EXACT, FLOAT, NUMERAL, NULL, KEPT, WIDE, FRACTION = range(8)
+NUMBERS = (EXACT, FLOAT, KEPT, WIDE)
 SHORT, LONG, MATRIX, OBJECT = 16, 32, 33, 34
 VALUE_SIZE = 16
 MARKS = {0xFF: "IM", 0xFE: "FM", 0xFD: "VM", 0xFC: "SM", 0xFB: "TM"}
@@ -71,17 +72,25 @@ class Words(NamedTuple):
     def tag(self) -> int:
         return self.head & 0xFF
 
+    def decimal(self) -> Decimal:
+        decimals, mantissa = struct.unpack("<iq", struct.pack("<IQ", self.head >> 8, self.body))
+        return Decimal(mantissa).scaleb(-decimals)
+
     def number(self) -> int | float:
-        raw = struct.pack("<Q", self.body)
-        number: int | float = struct.unpack("<q" if self.tag == INT else "<d", raw)[0]
-        return number
+        if self.tag == FLOAT:
+            number: float = struct.unpack("<d", struct.pack("<Q", self.body))[0]
+            return number
+        return int(self.decimal()) if self.head == EXACT else float(self.decimal())
 
     def pieces(self, limit: int, depth: int = 0) -> Iterator[bytes]:
         """Its text, a part at a time, so that showing the start of a huge value is quick."""
-        if self.tag == DECIMAL:
-            yield f"{self.number():.{self.head >> 8 & 0xFF}f}".encode()
-        elif self.tag in (INT, FLOAT):
-            yield f"{Decimal(repr(self.number())):f}".removesuffix(".0").encode()
+        if self.tag == NUMERAL:
+            yield f"{self.decimal():f}".encode()
+        elif self.tag == FRACTION:
+            yield f"{self.decimal():f}".replace("0.", ".").encode()
+        elif self.tag in NUMBERS:
+            number = Decimal(repr(self.number())) if self.tag == FLOAT else self.decimal()
+            yield f"{number.normalize():f}".encode()
         elif SHORT <= self.tag < LONG:
             yield struct.pack("<QQ", *self)[1 : 1 + self.tag - SHORT]
         elif self.tag == LONG and depth < DEEPEST:
@@ -108,7 +117,7 @@ class Words(NamedTuple):
     def __str__(self) -> str:
         if self.tag in (UNASSIGNED, NULL):
             return "<null>" if self.tag == NULL else "<unassigned>"
-        if self.tag in (INT, FLOAT):
+        if self.tag in NUMBERS:
             return self.text().decode()
         if self.tag == MATRIX:
             return "<a dimensioned array>"
@@ -206,7 +215,7 @@ class Content(gdb.Function):
             value = Words.of(arguments[0])
         else:
             raise gdb.GdbError("$mv takes a BASIC variable, or an array and its subscripts")
-        if value.tag in (INT, FLOAT, DECIMAL):
+        if value.tag in (*NUMBERS, NUMERAL, FRACTION):
             return value.number()
         return visible(value.text()) if SHORT <= value.tag <= LONG else shown(value)
 

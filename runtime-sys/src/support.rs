@@ -10,7 +10,7 @@ use mvbc_interface::abi::RoutineKind;
 use mvbc_interface::options::Options;
 use mvbc_runtime::context::{self, Routine, Site};
 use mvbc_runtime::program::{self, common, debugging, routines, stack};
-use mvbc_runtime::{Value, commands, dynamic, fatal, fault, matrix, number};
+use mvbc_runtime::{Number, Value, commands, dynamic, fatal, fault, matrix, number};
 
 /// # Safety
 /// `first` points at `count` items, which outlive `'a`.
@@ -177,6 +177,13 @@ unsafe extern "C-unwind" fn mvbc_to_integer(
     unsafe { Value::borrowed(head, body) }
         .operand_number(operand)
         .to_i64()
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn mvbc_to_float(head: u64, body: u64) -> f64 {
+    // SAFETY: the words are those of a number or of null.
+    let number = unsafe { Value::borrowed(head, body) }.as_number();
+    number.map_or(0.0, Number::to_f64)
 }
 
 #[unsafe(no_mangle)]

@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicPtr, AtomicU64, AtomicUsize};
 
 use mvbc_interface::abi::{self, RoutineKind};
+use mvbc_interface::math::{Math, USUAL_PRECISION};
 use mvbc_interface::{Opt, Options};
 
 use crate::Value;
@@ -131,7 +132,7 @@ impl Frame {
             caller: AtomicPtr::new(caller),
             routine: AtomicPtr::new(routine.cast_mut()),
             slots: AtomicPtr::new(ptr::null_mut()),
-            precision: AtomicI64::new(4),
+            precision: AtomicI64::new(USUAL_PRECISION as i64),
             columns: [AtomicI64::new(0), AtomicI64::new(0)],
         }
     }
@@ -214,6 +215,12 @@ pub fn option(option: Opt) -> bool {
     routine().options.has(option)
 }
 
+/// The running routine's kind of arithmetic.
+#[inline]
+pub fn math() -> Math {
+    routine().options.math()
+}
+
 /// Runs Rust code as though it were a routine with these options.
 pub fn with_options<R>(options: Options, work: impl FnOnce() -> R) -> R {
     static KNOWN: std::sync::Mutex<Vec<&Routine>> = std::sync::Mutex::new(Vec::new());
@@ -245,8 +252,9 @@ pub fn precision() -> u32 {
 }
 
 pub fn set_precision(digits: i64) {
-    if !(0..=14).contains(&digits) {
-        crate::fatal!("PRECISION must be from 0 to 14, not {digits}");
+    let most = if option(Opt::LongPrecision) { 17 } else { 14 };
+    if !(0..=most).contains(&digits) {
+        crate::fatal!("PRECISION must be from 0 to {most}, not {digits}");
     }
     with_frame(|frame| frame.precision.store(digits, Relaxed));
 }

@@ -51,6 +51,7 @@ pub mod supplied;
 
 pub use mvbc_interface::Opt;
 pub use mvbc_interface::abi::{Clauses, Outcome};
+pub use mvbc_interface::math::{Arithmetic, Math};
 pub use number::Number;
 pub use value::{Matrix, Value};
 

@@ -1,16 +1,36 @@
 //! Arithmetic: native where the types are known, an inline test of the tags where the code is hot,
 //! and otherwise one call of the runtime.
 
-use inkwell::values::{FloatValue, IntValue, PointerValue};
+use inkwell::values::{BasicMetadataValueEnum, FloatValue, IntValue, PointerValue};
 use mvbc_interface::Opt;
+use mvbc_interface::math::{Divisor, INLINE_DECIMALS, USUAL_PRECISION};
 
-use super::emitter::{Emitted, Emitter};
+use super::constants::exact_head;
+use super::emitter::{Emitted, Emitter, Words};
 use super::operands::Operand;
-use crate::lower::infer::special_arithmetic;
+use crate::lower::infer::{is_rounded, special_arithmetic};
 use crate::lower::internal_row;
-use crate::lower::ir::{Argument, Arithmetic, Expression, Kinds, Operation, Type};
+use crate::lower::ir::{Argument, Arithmetic, Expression, Kinds, Math, Operation, Type};
+
+/// What multiplies a mantissa to divide it by a constant, and the decimals that this adds.
+fn reciprocal(divisor: &Expression) -> Option<(i64, u32)> {
+    let (mantissa, decimals) = divisor.as_exact()?;
+    let parts = Divisor::of(mantissa.unsigned_abs()).filter(|it| it.rest == 1)?;
+    let factor = parts.factor as i64 * mantissa.signum();
+    match parts.decimals.checked_sub(decimals) {
+        Some(more) => Some((factor, more)),
+        None => Some((
+            factor.checked_mul(10_i64.pow(decimals - parts.decimals))?,
+            0,
+        )),
+    }
+}
 
 impl<'c> Emitter<'c, '_> {
+    fn math(&self) -> Math {
+        self.routine.options.math()
+    }
+
     /// An operand as a number or null.
     fn number(
         &mut self,
@@ -18,30 +38,33 @@ impl<'c> Emitter<'c, '_> {
         site: PointerValue<'c>,
         operand: i64,
     ) -> Emitted<Operand<'c>> {
-        if expression.ty.is(Kinds::NUMBER | Kinds::NULL) {
-            return self.evaluate(expression);
-        }
-        let helper = if expression.ty.may_be(Kinds::TEXT | Kinds::OBJECT) {
-            "number"
-        } else {
-            "assigned_number"
+        let ty = expression.ty.numeric(self.math());
+        let helper = match self.math() {
+            _ if ty == expression.ty => return self.evaluate(expression),
+            Math::Binary
+                if expression
+                    .ty
+                    .may_be(Kinds::TEXT | Kinds::OBJECT | Kinds::DECIMAL) =>
+            {
+                "binary_number"
+            }
+            _ if expression.ty.may_be(Kinds::TEXT | Kinds::OBJECT) => "number",
+            _ => "assigned_number",
         };
         let value = self.evaluate(expression)?;
         self.looking_at(value, |this, (head, body)| {
-            let words = this.call_for_words(
-                helper,
-                &[
-                    site.into(),
-                    this.int(operand).into(),
-                    head.into(),
-                    body.into(),
-                ],
-            )?;
-            this.typed(words, expression.ty.numeric())
+            let arguments = [
+                site.into(),
+                this.int(operand).into(),
+                head.into(),
+                body.into(),
+            ];
+            this.typed(this.call_for_words(helper, &arguments)?, ty)
         })
     }
 
-    pub fn float(&mut self, number: Operand<'c>) -> Emitted<FloatValue<'c>> {
+    /// A number of the type `ty` as a float.
+    pub fn float(&mut self, number: Operand<'c>, ty: Type) -> Emitted<FloatValue<'c>> {
         match number {
             Operand::Float(float) => Ok(float),
             Operand::Int(int) => {
@@ -50,8 +73,13 @@ impl<'c> Emitter<'c, '_> {
             }
             other => {
                 let (head, body) = self.words(other)?;
+                let helper = if ty.may_be(Kinds::DECIMAL) {
+                    "any_float"
+                } else {
+                    "as_float"
+                };
                 Ok(self
-                    .call("as_float", &[head.into(), body.into()])?
+                    .call(helper, &[head.into(), body.into()])?
                     .try_as_basic_value()
                     .unwrap_basic()
                     .into_float_value())
@@ -65,17 +93,8 @@ impl<'c> Emitter<'c, '_> {
         pair: &[Expression; 2],
         ty: Type,
     ) -> Emitted<Operand<'c>> {
-        let [a, b] = pair;
-        let (a_type, b_type) = (a.ty.numeric(), b.ty.numeric());
-        let divides_safely = b_type.is_within(1, i64::MAX)
-            || matches!(b.kind, Operation::Float(divisor) if divisor != 0.0);
-        let is_native = match operator {
-            Arithmetic::Power => false,
-            Arithmetic::Divide => divides_safely && ty.is(Kinds::FLOAT),
-            Arithmetic::Remainder => divides_safely && ty.is(Kinds::INT),
-            _ => ty.is(Kinds::INT) || ty.is(Kinds::FLOAT),
-        };
-        if let Some(row) = special_arithmetic(operator, a.ty, b.ty, &self.routine.options) {
+        let ([a, b], options) = (pair, &self.routine.options);
+        if let Some(row) = special_arithmetic(operator, a.ty, b.ty, options) {
             return self.builtin(
                 row,
                 &pair.clone().map(Argument::Value),
@@ -83,8 +102,19 @@ impl<'c> Emitter<'c, '_> {
                 ty,
             );
         }
+        let (a_type, b_type) = (a.ty.numeric(self.math()), b.ty.numeric(self.math()));
+        let divides_safely = b_type.is_within(1, i64::MAX)
+            || matches!(b.kind, Operation::Decimal(..))
+            || matches!(b.kind, Operation::Float(divisor) if divisor != 0.0);
+        let is_native = match operator {
+            Arithmetic::Power => false,
+            Arithmetic::Divide => divides_safely && ty.is(Kinds::FLOAT),
+            Arithmetic::Quotient | Arithmetic::Remainder => divides_safely && ty.is(Kinds::INT),
+            _ => ty.is(Kinds::INT) || ty.is(Kinds::FLOAT),
+        };
         let are_numbers = a.ty.is(Kinds::NUMBER) && b.ty.is(Kinds::NUMBER);
-        if operator == Arithmetic::Power || !(self.is_warm() || is_native && are_numbers) {
+        let is_inline = operator != Arithmetic::Power && !is_rounded(operator, options);
+        if !is_inline || !(self.is_warm() || is_native && are_numbers) {
             return self.apply(internal_row(operator.name()), pair, ty);
         }
         let site = self.site_of(pair);
@@ -93,7 +123,7 @@ impl<'c> Emitter<'c, '_> {
                 .on_integers(operator, (x, a_type), (y, b_type))
                 .map(Operand::Int),
             (x, y) if is_native => {
-                let (x, y) = (self.float(x)?, self.float(y)?);
+                let (x, y) = (self.float(x, a_type)?, self.float(y, b_type)?);
                 Ok(Operand::Float(match operator {
                     Arithmetic::Add => self.builder.build_float_add(x, y, "")?,
                     Arithmetic::Subtract => self.builder.build_float_sub(x, y, "")?,
@@ -102,14 +132,57 @@ impl<'c> Emitter<'c, '_> {
                 }))
             }
             (x, y) => {
-                let (x, y) = (self.words(x)?, self.words(y)?);
-                let words = self.call_for_words(
-                    operator.name(),
-                    &[site.into(), x.0.into(), x.1.into(), y.0.into(), y.1.into()],
-                )?;
+                let operands = [self.words(x)?, self.words(y)?];
+                let words = self.on_tags(operator, site, operands, pair)?;
                 self.typed(words, ty)
             }
         }
+    }
+
+    /// An operation on numbers whose kinds are known only at run time.
+    fn on_tags(
+        &mut self,
+        operator: Arithmetic,
+        site: PointerValue<'c>,
+        [x, y]: [Words<'c>; 2],
+        pair: &[Expression; 2],
+    ) -> Emitted<Words<'c>> {
+        let [a, b] = pair;
+        let mut arguments = vec![site.into(), x.0.into(), x.1.into(), y.0.into(), y.1.into()];
+        let (math, name) = (self.math(), operator.name());
+        let keeps_floats = matches!(math, Math::Binary | Math::Exact);
+        let has_float = a.ty.is(Kinds::FLOAT) || b.ty.is(Kinds::FLOAT);
+        match operator {
+            Arithmetic::Quotient if keeps_floats && has_float => {
+                let (head, body) = self.on_tags(Arithmetic::Divide, site, [x, y], pair)?;
+                return self.call_for_words("whole", &[site.into(), head.into(), body.into()]);
+            }
+            Arithmetic::Quotient | Arithmetic::Remainder => {
+                return self.call_for_words(name, &arguments);
+            }
+            _ if math == Math::Binary => return self.call_for_words(name, &arguments),
+            _ => {}
+        }
+        let most = match math {
+            Math::Scaled if self.plan.layout.sets_precision => {
+                self.call_for_int("precision_head", &[])?
+            }
+            Math::Scaled => self.int(exact_head(USUAL_PRECISION)),
+            _ => self.int(exact_head(INLINE_DECIMALS)),
+        };
+        let floats = self
+            .shared
+            .context
+            .bool_type()
+            .const_int(keeps_floats.into(), false);
+        arguments.extend([most, floats].map(BasicMetadataValueEnum::from));
+        if operator == Arithmetic::Divide {
+            // A factor of zero says that there is none.
+            let (factor, decimals) = reciprocal(b).unwrap_or((0, 0));
+            let constants = [factor, i64::from(decimals) << 8].map(|it| self.int(it));
+            arguments.extend(constants.map(BasicMetadataValueEnum::from));
+        }
+        self.call_for_words(&format!("decimal_{name}"), &arguments)
     }
 
     /// The ranges show that it neither overflows nor divides by zero.
@@ -124,6 +197,8 @@ impl<'c> Emitter<'c, '_> {
             Arithmetic::Add => builder.build_int_nsw_add(a, b, ""),
             Arithmetic::Subtract => builder.build_int_nsw_sub(a, b, ""),
             Arithmetic::Multiply => builder.build_int_nsw_mul(a, b, ""),
+            Arithmetic::Quotient if a_type.low >= 0 => builder.build_int_unsigned_div(a, b, ""),
+            Arithmetic::Quotient => builder.build_int_signed_div(a, b, ""),
             _ if [a_type, b_type]
                 .iter()
                 .all(|ty| ty.is_within(0, u32::MAX.into())) =>
@@ -147,7 +222,13 @@ impl<'c> Emitter<'c, '_> {
     /// INT.
     pub fn whole(&mut self, inner: &Expression, ty: Type) -> Emitted<Operand<'c>> {
         let is_inline = self.is_warm() && !self.routine.options.has(Opt::IntPrecision);
-        self.adjusted(inner, ty, Kinds::FLOAT, is_inline, ["whole", "whole"])
+        self.adjusted(
+            inner,
+            ty,
+            Kinds::FLOAT | Kinds::DECIMAL,
+            is_inline,
+            ["whole", "whole"],
+        )
     }
 
     /// A bound of FOR.
@@ -175,7 +256,7 @@ impl<'c> Emitter<'c, '_> {
         }
         let site = self.site_of([inner]);
         let number = self.number(inner, site, 0)?;
-        if !inner.ty.numeric().may_be(changed) {
+        if !inner.ty.numeric(self.math()).may_be(changed) {
             return Ok(number);
         }
         let (head, body) = self.words(number)?;

@@ -8,7 +8,8 @@ use mvbc_interface::builtin::{Builtin, Class, Returns};
 use super::emitter::{Emitted, Emitter};
 use super::layout::Heat;
 use super::operands::Operand;
-use crate::lower::ir::{Argument, Expression, Type};
+use crate::lower::ir::{Argument, Expression, Math, Type};
+use crate::lower::may_run_basic;
 
 impl<'c> Emitter<'c, '_> {
     fn export(&self, row: &Builtin) -> FunctionValue<'c> {
@@ -83,6 +84,7 @@ impl<'c> Emitter<'c, '_> {
             })?;
             return self.typed(words, ty);
         }
+        let may_run_basic = may_run_basic(row, arguments);
         let words = self.consuming(|this| {
             let (mut passed, mut names): (Vec<BasicMetadataValueEnum>, Vec<String>) =
                 (Vec::new(), Vec::new());
@@ -93,11 +95,17 @@ impl<'c> Emitter<'c, '_> {
                         names.push(String::new());
                     }
                     Argument::Value(value) => {
-                        passed.push(this.address_of(value)?.into());
+                        passed.push(match may_run_basic {
+                            true => this.address_of_copy(value)?.into(),
+                            false => this.address_of(value)?.into(),
+                        });
                         names.push(this.describe(value));
                     }
                     Argument::Place(place) => {
-                        passed.push(this.place(place)?.into());
+                        passed.push(match may_run_basic {
+                            true => this.lend(argument)?.into(),
+                            false => this.place(place)?.into(),
+                        });
                         names.push(this.name_of(place.variable()).into());
                     }
                     Argument::List(values) => {
@@ -127,7 +135,10 @@ impl<'c> Emitter<'c, '_> {
             Class::Statement => format!("fast.do.{}", row.name()),
             _ => format!("fast.{}", row.name()),
         };
-        let helper = self.shared.module.get_function(&name)?;
+        let find = |name: String| Some((self.shared.module.get_function(&name)?, name));
+        let is_binary = self.routine.options.math() == Math::Binary;
+        let in_binary = is_binary.then(|| find(format!("{name}.binary"))).flatten();
+        let (helper, name) = in_binary.or_else(|| find(name))?;
         let words = arguments.iter().map(|argument| match argument {
             Argument::Value(_) => Some(2),
             Argument::Place(_) => Some(1),

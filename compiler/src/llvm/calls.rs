@@ -17,7 +17,7 @@ pub fn c_symbol(name: &str) -> String {
 
 impl<'c> Emitter<'c, '_> {
     /// The address of an argument that the callee may change.
-    fn lend(&mut self, argument: &Argument) -> Emitted<PointerValue<'c>> {
+    pub fn lend(&mut self, argument: &Argument) -> Emitted<PointerValue<'c>> {
         match argument {
             Argument::Place(place @ Place::Element(array, _)) => {
                 let element = self.place(place)?;
@@ -181,7 +181,7 @@ impl<'c> Emitter<'c, '_> {
         Ok(match ty {
             CType::Float if value.ty.is(crate::lower::ir::Kinds::NUMBER) => {
                 let number = self.evaluate(value)?;
-                self.float(number)?.into()
+                self.float(number, value.ty)?.into()
             }
             CType::Float => {
                 let number = self.apply(
@@ -189,7 +189,7 @@ impl<'c> Emitter<'c, '_> {
                     std::slice::from_ref(value),
                     Type::NUMBER,
                 )?;
-                self.float(number)?.into()
+                self.float(number, Type::NUMBER)?.into()
             }
             CType::String => {
                 let (address, text) = (self.address_of(value)?, self.scratch(1)?);

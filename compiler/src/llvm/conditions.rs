@@ -9,7 +9,7 @@ use super::constants::short_words;
 use super::emitter::{Emitted, Emitter, Words};
 use super::operands::Operand;
 use crate::lower::internal_row;
-use crate::lower::ir::{Expression, Kinds, Operation, Relation, Type};
+use crate::lower::ir::{Expression, Kinds, Math, Operation, Relation, Type};
 
 /// Two flags: whether a condition is true, and whether it is false. Null is neither.
 type Truth<'c> = (IntValue<'c>, IntValue<'c>);
@@ -33,7 +33,7 @@ impl<'c> Emitter<'c, '_> {
         }
     }
 
-    fn equals(&self, a: IntValue<'c>, b: i64) -> Emitted<IntValue<'c>> {
+    pub fn equals(&self, a: IntValue<'c>, b: i64) -> Emitted<IntValue<'c>> {
         self.builder
             .build_int_compare(IntPredicate::EQ, a, self.int(b), "")
     }
@@ -81,7 +81,7 @@ impl<'c> Emitter<'c, '_> {
                     )?;
                     let is_false = this.builder.build_and(
                         this.equals(body, 0)?,
-                        this.equals(head, tag::INT.into())?,
+                        this.equals(head, tag::EXACT.into())?,
                         "",
                     )?;
                     Ok((this.equals(body, 1)?, is_false))
@@ -99,7 +99,7 @@ impl<'c> Emitter<'c, '_> {
         let is_known = self.builder.build_or(is_true, is_false, "")?;
         let head =
             self.builder
-                .build_select(is_known, self.tag(tag::INT), self.tag(tag::NULL), "")?;
+                .build_select(is_known, self.tag(tag::EXACT), self.tag(tag::NULL), "")?;
         self.typed((head.into_int_value(), body), expression.ty)
     }
 
@@ -137,10 +137,11 @@ impl<'c> Emitter<'c, '_> {
             return self.order_holds(relation, order);
         }
         let is_equality = matches!(relation, Relation::Equal | Relation::NotEqual);
-        let helper = if is_equality && is_word(b) {
-            "compare_word"
-        } else {
-            "compare"
+        let helper = match self.routine.options.math() {
+            _ if is_equality && is_word(b) => "compare_word",
+            _ if !a.ty.join(b.ty).may_be(Kinds::DECIMAL | Kinds::TEXT) => "compare_plain",
+            Math::Binary => "compare_binary",
+            _ => "compare_exact",
         };
         self.consuming(|this| {
             let (first, site, relation) = (

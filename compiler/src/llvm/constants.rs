@@ -65,6 +65,11 @@ impl<'c> Constants<'c> {
     }
 }
 
+/// The first word of an exact number.
+pub fn exact_head(decimals: u32) -> i64 {
+    i64::from(tag::EXACT) | i64::from(decimals) << 8
+}
+
 /// The two words of text that is short enough to need no more.
 pub fn short_words(bytes: &[u8]) -> Option<(i64, i64)> {
     let mut words = [0; SHORT_LIMIT + 1];

@@ -54,6 +54,7 @@ pub struct Layout {
     pub resumed: Vec<usize>,
     /// The regions that make no GOSUB, and so cannot recurse.
     pub leaves: Vec<bool>,
+    pub sets_precision: bool,
 }
 
 fn reserve(size: &mut usize) -> usize {
@@ -128,6 +129,7 @@ impl Layout {
             heat,
             resumed,
             leaves,
+            sets_precision: routine.sets_precision(),
         }
     }
 }

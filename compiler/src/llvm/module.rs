@@ -22,22 +22,23 @@ use crate::link::manifest;
 use crate::lower::ir::Terminator;
 
 fn prelude() -> String {
-    let checked = [
-        ("add", "sadd", "fadd"),
-        ("subtract", "ssub", "fsub"),
-        ("multiply", "smul", "fmul"),
-    ];
-    let pattern = include_str!("prelude/checked.ll");
-    let checked = checked.map(|(name, int, float)| {
+    let for_operator = |pattern: &str, (name, int, float): (&str, &str, &str)| {
         pattern
             .replace("NAME", name)
             .replace("CHECKED", int)
             .replace("FLOAT", float)
-    });
+    };
+    let operators = [
+        ("add", "sadd", "fadd"),
+        ("subtract", "ssub", "fsub"),
+        ("multiply", "smul", "fmul"),
+    ];
+    let checked = operators.map(|it| for_operator(include_str!("prelude/checked.ll"), it));
     let fixed = [
         SUPPORT,
         include_str!("prelude/values.ll"),
         include_str!("prelude/numbers.ll"),
+        include_str!("prelude/decimals.ll"),
         include_str!("prelude/text.ll"),
         include_str!("prelude/arrays.ll"),
     ];

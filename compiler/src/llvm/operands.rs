@@ -3,7 +3,7 @@
 use inkwell::values::{FloatValue, IntValue, PointerValue};
 use mvbc_interface::abi::tag;
 
-use super::constants::short_words;
+use super::constants::{exact_head, short_words};
 use super::emitter::{Emitted, Emitter, Words};
 use crate::lower::ir::{Expression, Kinds, Operation, Place, Type};
 
@@ -26,6 +26,17 @@ impl<'c> Emitter<'c, '_> {
             Operation::Int(number) => Operand::Int(self.int(*number)),
             Operation::Float(number) => {
                 Operand::Float(self.shared.context.f64_type().const_float(*number))
+            }
+            Operation::Decimal(mantissa, decimals) => {
+                Operand::Plain((self.int(exact_head(*decimals)), self.int(*mantissa)))
+            }
+            Operation::IsFloat(inner) => {
+                let (head, _) = self.words_of(inner)?;
+                let is_float = self.equals(head, tag::FLOAT.into())?;
+                Operand::Int(
+                    self.builder
+                        .build_int_z_extend(is_float, self.shared.word, "")?,
+                )
             }
             Operation::Null => Operand::Plain((self.tag(tag::NULL), self.int(0))),
             Operation::Text(bytes) => match short_words(bytes) {
@@ -87,7 +98,7 @@ impl<'c> Emitter<'c, '_> {
     /// Its words, to look at. What it owns goes into a temporary.
     pub fn words(&mut self, operand: Operand<'c>) -> Emitted<Words<'c>> {
         match operand {
-            Operand::Int(number) => Ok((self.tag(tag::INT), number)),
+            Operand::Int(number) => Ok((self.tag(tag::EXACT), number)),
             Operand::Float(number) => Ok((
                 self.tag(tag::FLOAT),
                 self.builder
@@ -143,6 +154,18 @@ impl<'c> Emitter<'c, '_> {
             .iter()
             .map(|expression| self.address_of(expression))
             .collect()
+    }
+
+    /// The address of a copy, which nothing that runs meanwhile can change.
+    pub fn address_of_copy(&mut self, expression: &Expression) -> Emitted<PointerValue<'c>> {
+        match expression.kind {
+            Operation::Load(_) if expression.ty.may_be(Kinds::COUNTED) => {
+                let (head, body) = self.words_of(expression)?;
+                let copy = self.call_for_words("share", &[head.into(), body.into()])?;
+                self.temporary(copy)
+            }
+            _ => self.address_of(expression),
+        }
     }
 
     /// A value to keep, which is not unassigned.

@@ -140,7 +140,7 @@ impl<'c> Emitter<'c, '_> {
         Cells {
             ty,
             bias: stored.low.wrapping_sub(1),
-            tag: tag::INT,
+            tag: tag::EXACT,
         }
     }
 
@@ -219,6 +219,17 @@ impl<'c> Emitter<'c, '_> {
             &[self.variable(id)?.into(), self.int(bytes).into()],
         )?;
         self.store(self.numbers, address, cells)
+    }
+
+    pub fn declare_common(&mut self, number: usize) -> Emitted<()> {
+        let (shared, block) = (self.shared, &self.routine.commons[number]);
+        let cache = shared.global(shared.pointer.const_null().into(), false);
+        let name = shared.constant_text(block.name.as_bytes());
+        let first = self.call_for_pointer(
+            "common",
+            &[cache.into(), name.into(), self.int(block.len as i64).into()],
+        )?;
+        self.store(self.numbers, self.plan.layout.commons[number], first)
     }
 
     /// An array in COMMON has nearly always been made by an earlier call.

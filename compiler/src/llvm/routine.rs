@@ -1,6 +1,5 @@
 //! The functions of one routine: its regions, and the entry that makes and frees its variables.
 
-use inkwell::IntPredicate;
 use inkwell::attributes::AttributeLoc;
 use inkwell::module::Linkage;
 use inkwell::values::FunctionValue;
@@ -175,18 +174,8 @@ impl Emitter<'_, '_> {
         for (at, &address) in layout.parameters.iter().enumerate() {
             self.store(self.numbers, address, self.load_pointer(arguments, at * 8)?)?;
         }
-        for (block, &address) in self.routine.commons.iter().zip(&layout.commons) {
-            let (cache, name) = (
-                shared.global(shared.pointer.const_null().into(), false),
-                shared.constant_text(block.name.as_bytes()),
-            );
-            let first = self.call_for_pointer(
-                "common",
-                &[cache.into(), name.into(), self.int(block.len as i64).into()],
-            )?;
-            self.store(self.numbers, address, first)?;
-        }
-        self.run_body()?;
+        // However the first region ends, the routine does: a RETURN TO here has no GOSUB to end.
+        self.call_region(self.plan.functions[0])?;
 
         let result = match self.routine.result {
             Some(id) => self.owned(&Expression {
@@ -212,30 +201,5 @@ impl Emitter<'_, '_> {
         self.builder
             .build_aggregate_return(&[result.0.into(), result.1.into()])
             .map(drop)
-    }
-
-    /// Runs the first region. A RETURN TO with no GOSUB to end is a plain jump.
-    fn run_body(&mut self) -> Emitted<()> {
-        let code = self.call_region(self.plan.functions[0])?;
-        if self.plan.layout.resumed.is_empty() {
-            return Ok(());
-        }
-        let [test, again, done] = [(); 3].map(|()| self.new_block());
-        self.store(self.numbers, CODE, code)?;
-        self.builder.build_unconditional_branch(test)?;
-        self.builder.position_at_end(test);
-        let resumes = self.builder.build_int_compare(
-            IntPredicate::SGE,
-            self.load_word(self.numbers, CODE)?,
-            self.int(RESUME_AT),
-            "",
-        )?;
-        self.builder
-            .build_conditional_branch(resumes, again, done)?;
-        self.builder.position_at_end(again);
-        self.store(self.numbers, CODE, self.call_region(self.plan.resume)?)?;
-        self.builder.build_unconditional_branch(test)?;
-        self.builder.position_at_end(done);
-        Ok(())
     }
 }

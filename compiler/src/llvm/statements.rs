@@ -108,6 +108,7 @@ impl<'c> Emitter<'c, '_> {
             Instruction::Forget(id) => self
                 .call("release", &[self.variable(*id)?.into()])
                 .map(drop),
+            Instruction::Declare(block) => self.declare_common(*block),
             Instruction::Allocate(array) => self.allocate_array(*array),
             Instruction::Fill(array, value) => self.fill(*array, value),
         }

@@ -56,17 +56,36 @@ fn written<'b>(bound: &'b [Bound]) -> impl Iterator<Item = &'b ast::Expression> 
         .map(|expression| &**expression)
 }
 
-/// A conversion runs a routine only through some codes, so one that is written out can be cleared.
-pub fn runs_routines(row: &Builtin, arguments: &[Argument]) -> bool {
-    let is_plain_code = |code: &[u8]| matches!(code, [b'D' | b'M' | b'G', ..]) && code.is_ascii();
-    let code = row
+/// The text that is given for a parameter, if it is written out.
+fn written_text<'a>(row: &Builtin, arguments: &'a [Argument], name: &str) -> Option<&'a [u8]> {
+    let at = row
         .pattern
         .parameters
         .iter()
-        .zip(arguments)
-        .find(|(parameter, _)| parameter.name == "code");
-    row.runs_routines
-        && !matches!(code, Some((_, Argument::Value(code))) if matches!(&code.kind, Operation::Text(code) if is_plain_code(code)))
+        .position(|it| it.name == name)?;
+    match arguments.get(at)? {
+        Argument::Value(Expression {
+            kind: Operation::Text(text),
+            ..
+        }) => Some(text),
+        _ => None,
+    }
+}
+
+/// A conversion runs a routine only through some codes, so one that is written out can be cleared.
+pub fn runs_routines(row: &Builtin, arguments: &[Argument]) -> bool {
+    let is_plain = |code: &[u8]| matches!(code, [b'D' | b'M' | b'G', ..]) && code.is_ascii();
+    row.runs_routines && !written_text(row, arguments, "code").is_some_and(is_plain)
+}
+
+/// Whether variables may change while it runs. In some dialects a mask may be any conversion code.
+pub fn may_run_basic(row: &Builtin, arguments: &[Argument]) -> bool {
+    let is_plain = |mask: &[u8]| {
+        matches!(mask, [b'L' | b'R' | b'D' | b'M' | b'0'..=b'9', ..]) && mask.is_ascii()
+    };
+    let has_mask = row.pattern.parameters.iter().any(|it| it.name == "mask");
+    runs_routines(row, arguments)
+        || has_mask && !written_text(row, arguments, "mask").is_some_and(is_plain)
 }
 
 impl Lowerer<'_> {
@@ -85,6 +104,17 @@ impl Lowerer<'_> {
         Operation::Builtin(row, arguments, Clauses::default()).into()
     }
 
+    /// A value followed by its mask.
+    pub(super) fn formatted(&mut self, value: Expression, mask: Expression) -> Expression {
+        let call = self.applied("format", vec![value, mask]);
+        match &call.kind {
+            Operation::Builtin(row, arguments, _) if may_run_basic(row, arguments) => {
+                self.evaluated(call)
+            }
+            _ => call,
+        }
+    }
+
     /// Emits an internal built-in that has no result.
     pub(super) fn perform(&mut self, name: &str, arguments: Vec<Argument>) {
         let call = self.internal(name, arguments);
@@ -96,22 +126,39 @@ impl Lowerer<'_> {
         let parameters = || row.pattern.parameters.iter().zip(bound);
         let is_value = |kind| !matches!(kind, Kind::Out | Kind::InOut | Kind::Matrix | Kind::Raw);
         let values = parameters().filter(|(parameter, _)| is_value(parameter.kind));
-        let mut values = self
-            .operands(values.flat_map(|(_, bound)| written(std::slice::from_ref(bound))))
-            .into_iter();
-        let argument = |(parameter, bound): (&Parameter, &Bound)| match (bound, parameter.kind) {
-            (Bound::Absent, _) => default_argument(parameter),
-            (Bound::Word(word), _) => Argument::Value(Expression::text(word.as_bytes())),
-            (Bound::List(list), _) => Argument::List(values.by_ref().take(list.len()).collect()),
+        let written: Vec<_> = values
+            .flat_map(|(_, bound)| written(std::slice::from_ref(bound)))
+            .collect();
+        let mut values = self.operands(written.iter().copied());
+        if takes_any_length(row) {
+            for (value, written) in values.iter_mut().zip(written) {
+                self.uncut_literal(written)
+                    .into_iter()
+                    .for_each(|it| *value = it);
+            }
+        }
+        let mark = self.mark();
+        let place = |(parameter, bound): (&Parameter, &Bound)| match (bound, parameter.kind) {
             (Bound::Expression(target), Kind::Out | Kind::InOut) => {
-                Argument::Place(self.lend(target, copies))
+                Some(Argument::Place(self.lend(target, copies)))
             }
             (Bound::Expression(array), Kind::Matrix | Kind::Raw) => {
-                self.unchecked(array, parameter.kind)
+                Some(self.unchecked(array, parameter.kind))
             }
-            (Bound::Expression(_), _) => values.next().map_or(Argument::Absent, Argument::Value),
+            _ => None,
         };
-        parameters().map(argument).collect()
+        let places: Vec<_> = parameters().map(place).collect();
+        self.evaluate_at(mark, &mut values);
+        let mut values = values.into_iter();
+        let argument = |((parameter, bound), place): ((_, &Bound), Option<_>)| match bound {
+            Bound::Absent => default_argument(parameter),
+            Bound::Word(word) => Argument::Value(Expression::text(word.as_bytes())),
+            Bound::List(list) => Argument::List(values.by_ref().take(list.len()).collect()),
+            Bound::Expression(_) => {
+                (place.or_else(|| values.next().map(Argument::Value))).unwrap_or(Argument::Absent)
+            }
+        };
+        parameters().zip(places).map(argument).collect()
     }
 
     /// An argument that may be a whole array or unassigned, so that naming it is not reading it.
@@ -157,7 +204,7 @@ impl Lowerer<'_> {
         builtin::table().find(Class::Internal, &name).next()
     }
 
-    /// A call of a row. If it is lent a place, it has been made by the time this returns.
+    /// A call of a row. If it may change a variable, it has been made by the time this returns.
     fn call_row(&mut self, row: &'static Builtin, bound: &[Bound], clauses: Clauses) -> Expression {
         let mut copies = Vec::new();
         let arguments = self.arguments(row, bound, &mut copies);
@@ -166,6 +213,7 @@ impl Lowerer<'_> {
             .iter()
             .any(|argument| matches!(argument, Argument::Place(_)));
         let row = self.plain_form(row, &arguments).unwrap_or(row);
+        let has_effects = lends || may_run_basic(row, &arguments);
         let call = Operation::Builtin(row, arguments, clauses).into();
         match row.returns {
             Returns::Nothing | Returns::Never => {
@@ -176,7 +224,7 @@ impl Lowerer<'_> {
                 }
                 Expression::int(Outcome::Then as i64)
             }
-            _ if lends => self.copy_back(call, copies),
+            _ if has_effects => self.copy_back(call, copies),
             _ => call,
         }
     }
@@ -206,7 +254,7 @@ impl Lowerer<'_> {
         let mut next = || operands.next().unwrap_or(Expression::int(0));
         match row.name() {
             "NOT" => Operation::Not(Box::new(next())).into(),
-            "INT" => Operation::Whole(Box::new(next())).into(),
+            "INT" => self.whole(next()),
             _ => self.arithmetic(Arithmetic::Remainder, next(), next()),
         }
     }
@@ -231,7 +279,7 @@ impl Lowerer<'_> {
         };
         match &*keyword.text {
             "INPUT" => self.spring_trap(command),
-            "PRECISION" if self.has(Opt::ScaledMath) => self.check_precision(command, span),
+            "PRECISION" if self.has(Opt::PrecisionOnce) => self.check_precision(command, span),
             _ => {}
         }
         if !outcome.is_constant() || !written_clauses(&command.clauses).is_empty() {
@@ -328,8 +376,16 @@ impl Lowerer<'_> {
         Expression::int(Outcome::Then as i64)
     }
 
-    fn change_element(&mut self, how: &str, element: &ast::Expression, new: Option<Expression>) {
-        match self.target(element) {
+    fn change_element(
+        &mut self,
+        how: &str,
+        element: &ast::Expression,
+        mut new: Option<Expression>,
+    ) {
+        let mark = self.mark();
+        let target = self.target(element);
+        self.evaluate_at(mark, &mut new);
+        match target {
             Some(Target::Element(base, positions)) => self.change(how, &base, &positions, new),
             Some(_) => drop(self.error(
                 element.span,
@@ -338,6 +394,11 @@ impl Lowerer<'_> {
             None => {}
         }
     }
+}
+
+/// SADD and its kin work on every digit of a literal, even where the arithmetic would cut it.
+fn takes_any_length(row: &Builtin) -> bool {
+    matches!(&row.body, Body::Run(path) if path.starts_with("number::long::"))
 }
 
 /// `CHAR(254)` is how many programs write a mark, so it is worth knowing as a constant.

@@ -146,13 +146,17 @@ impl Lowerer<'_> {
     fn passed(&mut self, arguments: &[ast::Expression], copies: &mut Copies) -> Vec<Argument> {
         let mut passed: Vec<Argument> = Vec::new();
         for argument in arguments {
-            let place = match (&argument.kind, self.sparse_node(argument)) {
-                (_, Some(node)) if node.subscripts.is_empty() => Some(node.place),
-                (_, Some(node)) => Some(Place::Variable(self.lend_node(node, copies))),
-                (ExpressionKind::Matrix(name), _) => self.sparse_matrix(name).map(Place::Variable),
-                _ => None,
-            };
-            passed.push(place.map_or_else(|| self.by_reference(argument), Argument::Place));
+            self.add_argument(&mut passed, |this| {
+                let place = match (&argument.kind, this.sparse_node(argument)) {
+                    (_, Some(node)) if node.subscripts.is_empty() => Some(node.place),
+                    (_, Some(node)) => Some(Place::Variable(this.lend_node(node, copies))),
+                    (ExpressionKind::Matrix(name), _) => {
+                        this.sparse_matrix(name).map(Place::Variable)
+                    }
+                    _ => None,
+                };
+                place.map_or_else(|| this.by_reference(argument), Argument::Place)
+            });
         }
         if self.has(Opt::CopyArguments) {
             self.copy_shared(&mut passed, copies);
@@ -192,7 +196,7 @@ impl Lowerer<'_> {
         arguments: &[ast::Expression],
         result: Option<VariableId>,
     ) {
-        let callee = match callee {
+        let mut callee = match callee {
             ast::Callee::Named(Name { text, span }) => {
                 self.calls.push(ir::Call {
                     name: text.to_string(),
@@ -204,7 +208,11 @@ impl Lowerer<'_> {
             ast::Callee::Indirect(name) => Callee::Computed(Box::new(self.expression(name))),
         };
         let mut copies = Vec::new();
+        let mark = self.mark();
         let arguments = self.passed(arguments, &mut copies);
+        if let Callee::Computed(name) = &mut callee {
+            self.evaluate_at(mark, [&mut **name]);
+        }
         let kind = if result.is_some() {
             RoutineKind::Function
         } else {
@@ -270,13 +278,14 @@ impl Lowerer<'_> {
         if let Some(result) = self.subr_supplied(name, arguments) {
             return result;
         }
-        let callee = Callee::Computed(Box::new(self.expression(name)));
+        let (mut name, mark) = (self.expression(name), self.mark());
         let result = self.keep(Expression::text(b""));
         let mut passed = vec![Argument::Place(Place::Variable(result))];
         let mut copies = Vec::new();
         passed.extend(self.passed(arguments, &mut copies));
+        self.evaluate_at(mark, [&mut name]);
         self.emit(Instruction::Call {
-            callee,
+            callee: Callee::Computed(Box::new(name)),
             kind: RoutineKind::Subroutine,
             arguments: passed,
             result: None,
@@ -302,20 +311,21 @@ impl Lowerer<'_> {
         {
             return self.error(span, why);
         }
-        let argument = |(parameter, argument): (&CType, _)| match parameter {
-            CType::Var => self.by_reference(argument),
-            _ => Argument::Value(self.expression(argument)),
-        };
-        let arguments = parameters.iter().zip(arguments).map(argument).collect();
-        let lends = parameters.contains(&CType::Var);
+        let mut passed = Vec::new();
+        for (parameter, argument) in parameters.iter().zip(arguments) {
+            self.add_argument(&mut passed, |this| match parameter {
+                CType::Var => this.by_reference(argument),
+                _ => Argument::Value(this.expression(argument)),
+            });
+        }
         let call = Operation::C(Box::new(CCall {
             callee,
             result,
             parameters,
-            arguments,
-        }))
-        .into();
-        if lends { self.evaluated(call) } else { call }
+            arguments: passed,
+        }));
+        // C may call BASIC in its turn.
+        self.evaluated(call.into())
     }
 
     /// CALLC uses a DEFC where there is one, and otherwise passes VARs and takes an INT.

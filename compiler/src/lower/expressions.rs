@@ -1,6 +1,5 @@
 //! Expressions. Whatever changes a variable or needs a branch is emitted ahead of the tree.
 
-use mvbc_interface::Opt;
 use mvbc_interface::builtin::{Body, Class};
 
 use super::Lowerer;
@@ -41,13 +40,10 @@ impl Lowerer<'_> {
                 arguments,
             } => self.new_object(*is_array, arguments, span),
             ExpressionKind::Parenthesised(inner) => self.expression(inner),
-            ExpressionKind::Negate(inner) => match self.expression(inner) {
-                Expression {
-                    kind: Operation::Float(number),
-                    ..
-                } => Operation::Float(-number).into(),
-                value => self.arithmetic(Arithmetic::Subtract, Expression::int(0), value),
-            },
+            ExpressionKind::Negate(inner) => {
+                let value = self.expression(inner);
+                self.negated(value)
+            }
             ExpressionKind::Plus(inner) => {
                 let value = self.expression(inner);
                 self.arithmetic(Arithmetic::Add, Expression::int(0), value)
@@ -71,54 +67,6 @@ impl Lowerer<'_> {
                 StatementKind::Command(command) => self.command_as_condition(command),
                 _ => self.error(span, "this statement cannot be a condition"),
             },
-        }
-    }
-
-    /// Lowers operands from left to right. One that a later operand's effects could change is
-    /// evaluated first.
-    pub(super) fn operands<'e>(
-        &mut self,
-        operands: impl IntoIterator<Item = &'e ast::Expression>,
-    ) -> Vec<Expression> {
-        let (mut lowered, mut settled): (Vec<Expression>, _) = (Vec::new(), 0);
-        for operand in operands {
-            let (block, mut at) = (self.current, self.blocks[self.current.0].instructions.len());
-            let value = self.expression(operand);
-            if block != self.current || at != self.blocks[block.0].instructions.len() {
-                for earlier in lowered[settled..].iter_mut().filter(|it| !it.is_constant()) {
-                    let temporary = self.temporary();
-                    let value = std::mem::replace(earlier, Operation::Take(temporary).into());
-                    let keep = Instruction::assign(Place::Variable(temporary), value);
-                    self.blocks[block.0]
-                        .instructions
-                        .insert(at, (keep, self.location));
-                    at += 1;
-                }
-                settled = lowered.len();
-            }
-            lowered.push(value);
-        }
-        lowered
-    }
-
-    fn number(&mut self, digits: &str, span: Span) -> Expression {
-        if digits.contains('.') && self.has(Opt::ScaledMath) {
-            return self.applied("scaled", vec![Expression::text(digits.as_bytes())]);
-        }
-        // A float would lose some of these digits.
-        let shortest = digits.trim_matches('0').trim_end_matches('.');
-        if digits.contains('.') && shortest.len() > 15 && self.has(Opt::DecimalMath) {
-            let numeral = Expression::text(digits.as_bytes());
-            return self.applied("decimal_add", vec![numeral, Expression::int(0)]);
-        }
-        match (digits.parse(), digits.parse::<f64>()) {
-            (Ok(number), _) => Expression::int(number),
-            // Too many digits for an integer still compare and print exactly as text.
-            (_, Ok(_)) if digits.bytes().all(|byte| byte.is_ascii_digit()) => {
-                Expression::text(digits.trim_start_matches('0').as_bytes())
-            }
-            (_, Ok(number)) if number.is_finite() => Operation::Float(number).into(),
-            _ => self.error(span, "this number is too large"),
         }
     }
 
@@ -172,27 +120,6 @@ impl Lowerer<'_> {
         self.internal(name, operands.into_iter().map(Argument::Value).collect())
     }
 
-    pub(super) fn arithmetic(
-        &mut self,
-        operator: Arithmetic,
-        a: Expression,
-        b: Expression,
-    ) -> Expression {
-        let folded = a
-            .as_int()
-            .zip(b.as_int())
-            .and_then(|(a, b)| match operator {
-                Arithmetic::Add => a.checked_add(b),
-                Arithmetic::Subtract => a.checked_sub(b),
-                Arithmetic::Multiply => a.checked_mul(b),
-                _ => None,
-            });
-        folded.map_or_else(
-            || Operation::Arithmetic(operator, Box::new([a, b])).into(),
-            Expression::int,
-        )
-    }
-
     pub(super) fn binary(&mut self, operator: Binary, a: Expression, b: Expression) -> Expression {
         match operator {
             Binary::Add => self.arithmetic(Arithmetic::Add, a, b),
@@ -201,7 +128,7 @@ impl Lowerer<'_> {
             Binary::Divide => self.arithmetic(Arithmetic::Divide, a, b),
             Binary::Power => self.arithmetic(Arithmetic::Power, a, b),
             Binary::Concat => concatenation(vec![a, b]),
-            Binary::Format => self.applied("format", vec![a, b]),
+            Binary::Format => self.formatted(a, b),
             Binary::Matches => self.applied("matches", vec![a, b]),
             Binary::Equal => Expression::compare(Relation::Equal, a, b),
             Binary::NotEqual => Expression::compare(Relation::NotEqual, a, b),
@@ -246,7 +173,7 @@ impl Lowerer<'_> {
     /// An expression that stands alone as a statement.
     pub(super) fn for_effect(&mut self, expression: &ast::Expression) {
         if let ExpressionKind::Increment { target, by, .. } = &expression.kind {
-            return self.update(target, Binary::Add, Expression::int(*by));
+            return self.update(target, Binary::Add, |_| Expression::int(*by));
         }
         let value = self.expression(expression);
         if matches!(value.kind, Operation::Load(_))

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::ir::{
-    Argument, BlockId, Callee, Expression, Instruction, Operation, Place, Routine, Storage,
+    Argument, BlockId, Callee, CommonBlock, Instruction, Operation, Place, Routine, Storage,
     Terminator, Use, VariableId,
 };
 use super::regions::Regions;
@@ -22,9 +22,7 @@ pub fn is_inlinable(routine: &Routine) -> bool {
         .any(|it| it.is_array && it.storage == Storage::Local);
     if has_array
         || routine.size() > SMALL
-        || uses(routine, |used| {
-            matches!(used, Use::Call(_)) || !is_frameless(used)
-        })
+        || routine.uses(|used| matches!(used, Use::Call(_)) || !is_frameless(used))
     {
         return false;
     }
@@ -40,40 +38,18 @@ pub fn is_inlinable(routine: &Routine) -> bool {
         })
 }
 
-fn uses(routine: &Routine, test: impl Fn(Use) -> bool) -> bool {
-    let mut found = false;
-    routine
-        .blocks
-        .iter()
-        .for_each(|block| block.walk(&mut |used| found |= test(used)));
-    found
-}
-
-fn builtin_name(used: Use) -> Option<(&'static str, bool)> {
-    match used {
-        Use::Expression(Expression {
-            kind: Operation::Builtin(row, ..),
-            ..
-        }) => Some((row.name(), row.pure)),
-        _ => None,
-    }
-}
-
 fn is_frameless(used: Use) -> bool {
-    builtin_name(used)
-        .is_none_or(|(name, pure)| pure || ["replace", "insert", "delete"].contains(&name))
+    (used.builtin())
+        .is_none_or(|row| row.pure || ["replace", "insert", "delete"].contains(&row.name()))
 }
 
 /// `find` gives the routine of a name, if it is inlinable.
 pub fn inline_calls<'r>(routine: &mut Routine, find: impl Fn(&str) -> Option<&'r Routine>) {
     // A called routine starts with the usual PRECISION, whatever its caller's is.
-    if routine.calls.is_empty()
-        || uses(routine, |used| {
-            matches!(builtin_name(used), Some(("PRECISION", _)))
-        })
-    {
+    if routine.calls.is_empty() || routine.sets_precision() {
         return;
     }
+    let own_blocks = routine.commons.len();
     let (depths, mut order, mut copies, mut spent) =
         (routine.loop_depths(), Vec::new(), Vec::new(), 0);
     for (first, depth) in depths.into_iter().enumerate() {
@@ -109,7 +85,7 @@ pub fn inline_calls<'r>(routine: &mut Routine, find: impl Fn(&str) -> Option<&'r
             {
                 spent += callee.size();
                 let start = routine.blocks.len();
-                current = Some(expand(routine, block, at, callee));
+                current = Some(expand(routine, block, at, callee, own_blocks));
                 copies.extend((start..start + callee.blocks.len()).map(BlockId));
             }
         }
@@ -118,7 +94,14 @@ pub fn inline_calls<'r>(routine: &mut Routine, find: impl Fn(&str) -> Option<&'r
 }
 
 /// Replaces a call with a GOSUB to a copy of its routine, and gives the block that follows it.
-fn expand(routine: &mut Routine, block: BlockId, at: usize, callee: &Routine) -> BlockId {
+/// The first `own_blocks` of the caller's COMMON blocks are declared as it starts.
+fn expand(
+    routine: &mut Routine,
+    block: BlockId,
+    at: usize,
+    callee: &Routine,
+    own_blocks: usize,
+) -> BlockId {
     let mut after = routine.blocks[block.0].clone();
     let (call, location) = after
         .instructions
@@ -133,6 +116,19 @@ fn expand(routine: &mut Routine, block: BlockId, at: usize, callee: &Routine) ->
     };
     let mut before = std::mem::take(&mut routine.blocks[block.0].instructions);
     before.truncate(at);
+
+    // A block that the caller has not declared in full grows only when the call is made.
+    let block_of = |theirs: &CommonBlock| {
+        let covers = |ours: &CommonBlock| ours.name == theirs.name && ours.len >= theirs.len;
+        routine.commons[..own_blocks]
+            .iter()
+            .position(covers)
+            .unwrap_or_else(|| {
+                routine.commons.push(theirs.clone());
+                routine.commons.len() - 1
+            })
+    };
+    let blocks: Vec<usize> = callee.commons.iter().map(block_of).collect();
 
     let (mut renamed, mut own) = (FxHashMap::default(), Vec::new());
     for (old, variable) in callee.variables.iter().enumerate() {
@@ -152,16 +148,7 @@ fn expand(routine: &mut Routine, block: BlockId, at: usize, callee: &Routine) ->
                 }
             },
             Storage::Common { block, index } => {
-                let theirs = &callee.commons[block];
-                let known = routine
-                    .commons
-                    .iter()
-                    .position(|ours| ours.name == theirs.name);
-                let block = known.unwrap_or_else(|| {
-                    routine.commons.push(theirs.clone());
-                    routine.commons.len() - 1
-                });
-                routine.commons[block].len = routine.commons[block].len.max(theirs.len);
+                let block = blocks[block];
                 variable.storage = Storage::Common { block, index };
             }
             Storage::Local => {}
@@ -174,10 +161,30 @@ fn expand(routine: &mut Routine, block: BlockId, at: usize, callee: &Routine) ->
         routine.variables.push(variable);
     }
 
+    // A fault that the caller catches skips the end of an earlier call, where they are forgotten.
+    if routine
+        .blocks
+        .iter()
+        .any(|it| matches!(it.terminator, Terminator::Try { .. }))
+    {
+        before.splice(
+            at..at,
+            own.iter().map(|&id| (Instruction::Forget(id), location)),
+        );
+    }
+
     let (target, first_file) = (BlockId(routine.blocks.len()), routine.files.len());
     routine.files.extend(callee.files.iter().cloned());
     for mut copy in callee.blocks.iter().cloned() {
         copy.rename(&|id| renamed[&id]);
+        copy.instructions
+            .retain_mut(|(instruction, _)| match instruction {
+                Instruction::Declare(block) => {
+                    *block = blocks[*block];
+                    *block >= own_blocks
+                }
+                _ => true,
+            });
         copy.terminator
             .targets_mut()
             .into_iter()

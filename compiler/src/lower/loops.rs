@@ -60,7 +60,7 @@ impl Lowerer<'_> {
     fn bound(&mut self, bound: Option<&ast::Expression>) -> Expression {
         let value = bound.map_or(Expression::int(1), |bound| self.expression(bound));
         match value.kind {
-            Operation::Int(_) | Operation::Float(_) => value,
+            Operation::Int(_) | Operation::Decimal(..) | Operation::Float(_) => value,
             _ => Operation::Number(Box::new(value)).into(),
         }
     }
@@ -113,7 +113,9 @@ impl Lowerer<'_> {
         inside: BlockId,
         after: BlockId,
     ) {
-        let (limit, step) = (self.bound(Some(to)), self.bound(step));
+        let (mut limit, mark) = (self.bound(Some(to)), self.mark());
+        let step = self.bound(step);
+        self.evaluate_at(mark, [&mut limit]);
         let test = |relation, limit| {
             Terminator::Branch(
                 Expression::compare(relation, counter.clone(), limit),
@@ -122,7 +124,7 @@ impl Lowerer<'_> {
             )
         };
         let downward = match step.kind {
-            Operation::Int(step) => step < 0,
+            Operation::Int(step) | Operation::Decimal(step, _) => step < 0,
             Operation::Float(step) => step < 0.0,
             _ => {
                 let (limit, down, up) =

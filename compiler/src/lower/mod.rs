@@ -11,7 +11,9 @@ pub mod infer;
 pub mod inline;
 pub mod ir;
 mod loops;
+mod numbers;
 mod objects;
+mod order;
 pub mod regions;
 mod sparse;
 mod statements;
@@ -30,7 +32,7 @@ use crate::check::scope::Scope;
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Sources, Span};
 use crate::syntax::ast;
-pub use builtins::{internal_row, runs_routines};
+pub use builtins::{internal_row, may_run_basic, runs_routines};
 use ir::{
     Block, BlockId, Expression, Instruction, Location, Operation, Place, Terminator, Type,
     VariableId,
@@ -193,8 +195,9 @@ impl<'a> Lowerer<'a> {
         self.finish_traps();
 
         // The entry comes last, once it is known which arrays are used.
-        self.current = entry;
+        self.start(entry);
         self.locate_at(routine.start);
+        (0..self.scope.commons.len()).for_each(|block| self.emit(Instruction::Declare(block)));
         self.announce_routine();
         if let Some(result) = self.result {
             self.emit(Instruction::assign(
@@ -240,6 +243,7 @@ impl<'a> Lowerer<'a> {
             calls: self.calls,
             linked: self.linked,
         };
+        self.order.pop();
         lowered.arrange(self.order);
         lowered
     }

@@ -171,7 +171,9 @@ impl Lowerer<'_> {
         };
         let mut arguments: Vec<_> = given.into_iter().zip(defaults).map(argument).collect();
         let mut copies = Vec::new();
-        arguments.push(Argument::Place(self.lend(&locate.setting, &mut copies)));
+        self.add_argument(&mut arguments, |this| {
+            Argument::Place(this.lend(&locate.setting, &mut copies))
+        });
         let found = self.internal("locate", arguments);
         self.copy_back(found, copies)
     }

@@ -203,18 +203,28 @@ impl Lowerer<'_> {
                 value,
             );
         }
-        let value = self.expression(value);
         if let Some(operator) = operator {
-            self.update(target, operator, value);
-        } else if let Some(target) = self.target(target) {
+            return self.update(target, operator, |this| this.expression(value));
+        }
+        let value = self.expression(value);
+        if let Some(target) = self.target(target) {
             self.store(&target, value);
         }
     }
 
-    /// `+=` and its kin.
-    pub(super) fn update(&mut self, target: &ast::Expression, operator: Binary, value: Expression) {
-        if let Some(target) = self.target(target) {
-            let current = self.fetch(&target);
+    /// `+=` and its kin, which read their target first.
+    pub(super) fn update(
+        &mut self,
+        target: &ast::Expression,
+        operator: Binary,
+        value: impl FnOnce(&mut Self) -> Expression,
+    ) {
+        let target = self.target(target);
+        let mut current = target.as_ref().map(|target| self.fetch(target));
+        let mark = self.mark();
+        let value = value(self);
+        self.evaluate_at(mark, &mut current);
+        if let Some((target, current)) = target.zip(current) {
             let value = self.binary(operator, current, value);
             self.store(&target, value);
         }

@@ -1,16 +1,26 @@
 //! Numbers that generated code and the runtime both rely on.
 
 /// Changes whenever compiled code from an earlier release can no longer run.
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 /// The low byte of a value's first word.
+///
+/// The odd tags below 8 are decimals: the second word is the mantissa, and the rest of the first
+/// counts the decimals, of which there are at most `math::INLINE_DECIMALS`.
 pub mod tag {
     pub const UNASSIGNED: u8 = 0;
-    pub const INT: u8 = 1;
+    /// An exact number. It is an integer if it has no decimals, and so if this is its whole head.
+    pub const EXACT: u8 = 1;
     pub const FLOAT: u8 = 2;
-    /// Text that is a plain decimal numeral, held as its float; the next byte counts its decimals.
-    pub const DECIMAL: u8 = 3;
+    /// Text that is a plain numeral with a point, and a digit before that.
+    pub const NUMERAL: u8 = 3;
     pub const NULL: u8 = 4;
+    /// An exact number that shows all its decimals, whatever the PRECISION.
+    pub const KEPT: u8 = 5;
+    /// An exact number with more decimals than the others can have, or fewer than none.
+    pub const WIDE: u8 = 6;
+    /// Text that is a plain numeral and starts at its point.
+    pub const FRACTION: u8 = 7;
     /// Text held in the value itself; its length is added to the tag.
     pub const SHORT: u8 = 16;
     /// Text on the heap. From this tag on, the second word points at a 32-bit reference count.

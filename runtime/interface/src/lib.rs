@@ -4,6 +4,7 @@
 pub mod abi;
 pub mod builtin;
 pub mod catalog;
+pub mod math;
 pub mod options;
 pub mod pattern;
 mod rows;

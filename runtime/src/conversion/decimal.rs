@@ -58,6 +58,7 @@ impl Decimal {
     pub fn scientific(value: &Value) -> Option<Self> {
         let text = match value.view() {
             View::Float(float) => format!("{float:.14E}").into(),
+            View::Decimal(exact) => format!("{}E{}", exact.mantissa, -exact.decimals).into(),
             _ => value.spell(),
         };
         let mut text = Reader(text.as_bytes()?.trim_ascii());
@@ -127,7 +128,7 @@ impl Rounded {
             }),
             // Ten decimals leave out the binary error of a sum such as 100.1 - 100.
             View::Float(float) => Scaled::nearest(float, (shift + 1).clamp(10, 15) as u32),
-            View::Decimal(float, decimals) => Scaled::nearest(float, decimals),
+            View::Decimal(exact) | View::Numeral(exact) => Some(exact),
             View::Bytes(text) => short_numeral(text, b'.', None),
             _ => None,
         };
@@ -217,7 +218,7 @@ pub fn short_numeral(text: &[u8], point: u8, thousands: Option<u8>) -> Option<Sc
         match byte.wrapping_sub(b'0') {
             digit @ ..10 => size = size * 10 + i64::from(digit),
             _ if decimals > 0 => return None,
-            _ if byte == point => decimals = rest.len() as u32,
+            _ if byte == point => decimals = rest.len() as i32,
             _ if Some(byte) == thousands => {}
             _ => return None,
         }
@@ -241,7 +242,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(4);
         for _ in 0..50_000 {
             let mut text = Vec::new();
-            let (mantissa, decimals) = (random.i64(..) >> random.u32(8..64), random.u32(..9));
+            let (mantissa, decimals) = (random.i64(..) >> random.u32(8..64), random.i32(0..9));
             Scaled { mantissa, decimals }.write(false, &mut text);
             let (shift, truncate) = (random.i64(-12..12), random.bool());
             let long = Decimal::parse(&text).unwrap().round(shift, truncate);

@@ -208,7 +208,7 @@ impl Parser {
             }
             Self::Amount(scale) => {
                 let number = short_numeral(value.as_bytes()?, b'.', Some(b','))?;
-                match number.decimals == u32::from(scale) {
+                match number.decimals == i32::from(scale) {
                     true => Some(Value::int(number.mantissa)),
                     false => Some(Rounded::of_scaled(number, scale.into(), false)?.integer()),
                 }

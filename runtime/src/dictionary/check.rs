@@ -13,7 +13,7 @@ fn gather_names(expression: &Expression, names: &mut Vec<Vec<u8>>) {
     match expression {
         Expression::Name(name) => names.push(name.clone()),
         Expression::Choice(parts) => parts.iter().for_each(|it| gather_names(it, names)),
-        Expression::Apply(_, parts) => parts.iter().for_each(|it| gather_names(it, names)),
+        Expression::Apply(_, parts, _) => parts.iter().for_each(|it| gather_names(it, names)),
         _ => {}
     }
 }

@@ -25,7 +25,7 @@ fn value(expression: &Expression, earlier: &[Value]) -> Value {
             let holds = value(condition, earlier).truth();
             value(if holds { first } else { second }, earlier)
         }
-        Expression::Apply(function, arguments) => {
+        Expression::Apply(function, arguments, _) => {
             let arguments: Vec<_> = arguments.iter().map(|it| value(it, earlier)).collect();
             function(&arguments)
         }

@@ -1,7 +1,6 @@
 //! The operators, functions and computed @variables that an I-type may use.
 
 use std::cmp::Ordering;
-use std::ops::Neg;
 
 use crate::dynamic::{self, Change, marks, totals};
 use crate::files::{self, translation};
@@ -24,11 +23,12 @@ const TABLE: &[(&str, usize, usize, Function)] = &[
     ("- SUBS", 2, 2, |a| arithmetic::subtract(&a[0], &a[1])),
     ("* MULS", 2, 2, |a| arithmetic::multiply(&a[0], &a[1])),
     ("/ DIVS", 2, 2, |a| arithmetic::divide(&a[0], &a[1])),
+    ("INT/", 2, 2, |a| arithmetic::quotients(&a[0], &a[1])),
     ("** ^ PWR PWRS", 2, 2, |a| arithmetic::power(&a[0], &a[1])),
     ("MOD REM MODS", 2, 2, |a| arithmetic::remainder(&a[0], &a[1])),
-    ("NEG NEGS", 1, 1, |a| arithmetic::apply(&a[0], Neg::neg)),
-    ("ABS ABSS", 1, 1, |a| arithmetic::apply(&a[0], elementary::absolute)),
-    ("INT", 1, 1, |a| arithmetic::apply(&a[0], operators::whole)),
+    ("NEG NEGS", 1, 1, |a| arithmetic::apply(&a[0], operators::negated)),
+    ("ABS ABSS", 1, 1, |a| arithmetic::apply(&a[0], operators::absolute)),
+    ("INT", 1, 1, |a| arithmetic::apply(&a[0], operators::integer)),
     ("SQRT", 1, 1, |a| elementary::square_root(a[0].number().to_f64()).into()),
     (": CAT", 2, 2, |a| dynamic::concatenate(&[&a[0], &a[1]])),
     ("= EQ", 2, 2, |a| relation(a, Ordering::is_eq)),

@@ -13,7 +13,8 @@ pub enum Expression {
     /// The result of an earlier step, counted from 0.
     Step(usize),
     Choice(Box<[Expression; 3]>),
-    Apply(Function, Vec<Expression>),
+    /// It has the name that it was written with, so that INT can tell a division.
+    Apply(Function, Vec<Expression>, Box<str>),
 }
 
 type Parsed<T = Expression> = Result<T, String>;
@@ -76,9 +77,14 @@ fn is_in_name(byte: &u8) -> bool {
     byte.is_ascii_alphanumeric() || b"._$%".contains(byte)
 }
 
-fn apply(name: &str, arguments: Vec<Expression>) -> Parsed {
+fn apply(name: &str, mut arguments: Vec<Expression>) -> Parsed {
+    if let ("INT", [Expression::Apply(_, operands, inner)]) = (name, &mut arguments[..])
+        && **inner == *"/"
+    {
+        return apply("INT/", std::mem::take(operands));
+    }
     let function = functions::find(name, arguments.len())?;
-    Ok(Expression::Apply(function, arguments))
+    Ok(Expression::Apply(function, arguments, name.into()))
 }
 
 impl<'a> Parser<'a> {

@@ -4,6 +4,7 @@ use std::mem::MaybeUninit;
 
 use mvbc_interface::abi::SHORT_LIMIT;
 
+use super::change::pack_lone_null;
 use super::form::{element, highest_mark};
 use super::packed::note_change;
 use crate::value::{Long, check_length};
@@ -173,5 +174,6 @@ fn append_to_elements(target: &mut Value, text: &Value) -> bool {
         *last = element(last);
     }
     elements.extend(pieces.map(number::compact));
+    pack_lone_null(target, None);
     true
 }

@@ -5,7 +5,7 @@ use std::mem::{self, ManuallyDrop};
 
 use mvbc_interface::abi::SHORT_LIMIT;
 
-use super::form::{FEW, MANY, element, highest_mark, unpacked};
+use super::form::{FEW, MANY, STORED_NULL, element, highest_mark, unpacked};
 use super::packed::{Reach, reach, splice};
 use super::{Path, from_stored, locate};
 use crate::context::option;
@@ -93,8 +93,48 @@ pub fn changed(array: &Value, how: Change, positions: [i64; 3], new: &Value) -> 
     copy
 }
 
-#[inline(never)]
+#[inline]
 pub fn change(array: &mut Value, how: Change, positions: [i64; 3], new: &Value) {
+    change_element(array, how, positions, new);
+    if how == Change::Delete || new.is_null() || new.as_packed() == Some(&[mark::NULL]) {
+        let [field, value, subvalue] = positions;
+        pack_lone_null(array, Path::new(field, value, subvalue));
+    }
+}
+
+/// A list that a change has left with only the stored null is that null, at every level.
+pub(super) fn pack_lone_null(list: &mut Value, mut path: Option<Path>) {
+    let Some((mark, elements)) = list.as_long().and_then(Long::elements) else {
+        return;
+    };
+    while path.is_some_and(|it| it.mark > mark) {
+        path = path.and_then(Path::inner);
+    }
+    let at = match path.map(Path::position) {
+        Some(position @ 1..) => position as usize - 1,
+        _ => elements.len() - 1,
+    };
+    let inner = path
+        .and_then(Path::inner)
+        .filter(|_| elements.get(at).is_some_and(is_unpacked));
+    if inner.is_some()
+        && let Some((elements, _)) = list.unshared().change_elements()
+    {
+        pack_lone_null(&mut elements[at], inner);
+    }
+    if let Some((_, [only])) = list.as_long().and_then(Long::elements)
+        && only.is_identical(&STORED_NULL)
+    {
+        *list = STORED_NULL;
+    }
+}
+
+fn is_unpacked(value: &Value) -> bool {
+    value.as_long().is_some_and(|long| long.packed().is_none())
+}
+
+#[inline(never)]
+fn change_element(array: &mut Value, how: Change, positions: [i64; 3], new: &Value) {
     let [field, value, subvalue] = positions;
     let Some(mut path) = Path::new(field, value, subvalue).filter(|_| !array.is_null()) else {
         return;

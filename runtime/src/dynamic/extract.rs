@@ -1,7 +1,7 @@
 //! Reading an element.
 
 use super::Path;
-use super::form::charge;
+use super::form::{STORED_NULL, charge};
 use super::packed::{Reach, reach};
 use crate::context::option;
 use crate::value::{Index, Long};
@@ -40,7 +40,7 @@ pub fn extract(array: &Value, field: i64, value: i64, subvalue: i64) -> Value {
     extract_packed(container, path, std::ptr::eq(container, array))
 }
 
-/// A list of one element is that element, which may be a number or the stored null.
+/// A list of one element is that element, which may be a number.
 #[inline]
 fn element_copy(element: &Value) -> Value {
     match element.as_long().and_then(Long::elements) {
@@ -86,8 +86,7 @@ fn extract_packed(container: &Value, path: Path, whole: bool) -> Value {
 /// An element as a value: the stored form of null is null, where the dialect has it.
 #[inline]
 pub fn from_stored(element: Value) -> Value {
-    let stored_null = Value::short(mark::NULL.into(), 1);
-    if element.is_identical(&stored_null) && option(Opt::SqlNull) {
+    if element.is_identical(&STORED_NULL) && option(Opt::SqlNull) {
         Value::NULL
     } else {
         element

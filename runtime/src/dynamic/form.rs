@@ -2,8 +2,11 @@
 
 use mvbc_interface::abi::SHORT_LIMIT;
 
-use crate::value::{Index, Long, View};
+use crate::value::{Index, Long};
 use crate::{Value, mark, number, scan};
+
+/// How an element holds the null value. A list of nothing else is never left unpacked.
+pub const STORED_NULL: Value = Value::short(mark::NULL as u128, 1);
 
 /// Packed text of this length or more keeps a cursor.
 pub const INDEXED: usize = 256;
@@ -44,7 +47,7 @@ pub fn charge(long: &Long, scanned: usize) {
 #[cold]
 fn unpack(long: &Long, scanned: usize) {
     let (index, bytes) = (long.index(), long.bytes());
-    if index.elements.get().is_some() {
+    if index.elements.get().is_some() || bytes == [mark::NULL] {
         return;
     }
     let top = Index::top_of(bytes);
@@ -102,11 +105,10 @@ fn other_element(value: &Value) -> Value {
     {
         return value.clone();
     }
-    match value.view() {
-        View::Float(number) => number::stored_float(number),
-        View::Decimal(..) => value.clone(),
-        View::Null => Value::short(mark::NULL.into(), 1),
-        _ => number::compact(&value.text()),
+    match value.as_number() {
+        Some(number) => value.stored_number(number),
+        None if value.is_null() => STORED_NULL,
+        None => number::compact(&value.text()),
     }
 }
 

@@ -4,35 +4,50 @@ use std::cmp::Ordering;
 
 use super::remove::lowest_mark;
 use crate::context::option;
-use crate::number::{parse, parse_prefix};
+use crate::number::{compare_numerals, long, parse, parse_prefix};
+use crate::value::View;
 use crate::vector::write_element;
-use crate::{Number, Opt, Value, mark};
+use crate::{Arithmetic, Number, Opt, Value, mark};
 
 const ZERO: Number = Number::Int(0);
 
-/// The elements of every level that are not null, each as a number if it is one.
-fn numbers(text: &[u8]) -> impl Iterator<Item = Option<Number>> {
+/// The elements of every level that are not null, each with its number if it is one.
+fn numbers(text: &[u8]) -> impl Iterator<Item = (&[u8], Option<Number>)> {
     let (lowest, has_null) = (lowest_mark(), option(Opt::SqlNull));
     let elements = text.split(move |&byte| byte >= lowest);
     let known = elements.filter(move |element| !(has_null && *element == [mark::NULL]));
     known.map(|element| match parse(element) {
-        None if element.is_empty() || option(Opt::NumericPrefix) => Some(parse_prefix(element)),
-        number => number,
+        None if element.is_empty() || option(Opt::NumericPrefix) => {
+            (&b""[..], Some(parse_prefix(element).as_operand()))
+        }
+        None => (&b""[..], None),
+        number => (element, number.map(Number::as_operand)),
     })
 }
 
 fn total(text: &[u8]) -> Value {
-    let terms = numbers(text).map(|number| number.unwrap_or(ZERO));
-    let total = match option(Opt::ScaledMath) {
-        true => terms.reduce(crate::math::scaled::add),
-        false => terms.reduce(|a, b| a + b),
+    let total = match option(Opt::StringMath) {
+        true => numbers(text).fold(None, |sum: Option<Value>, (digits, _)| {
+            Some(long::apply(
+                Arithmetic::Add,
+                &sum.unwrap_or_default(),
+                &digits.into(),
+            ))
+        }),
+        false => numbers(text)
+            .map(|(_, number)| number.unwrap_or(ZERO))
+            .reduce(|a, b| a + b)
+            .map(Value::from),
     };
-    total.map_or(Value::NULL, Value::from)
+    total.unwrap_or(Value::NULL)
 }
 
-/// Applies `reduce` to the text of an array. A lone number is its own result.
+/// Applies `reduce` to the text of an array. A lone number is its own result, and loses no digit.
 fn reduced(array: &Value, reduce: impl FnOnce(&[u8]) -> Value) -> Value {
-    (array.as_number()).map_or_else(|| reduce(&array.text()), Value::from)
+    match array.view() {
+        View::Int(_) | View::Float(_) | View::Decimal(_) => array.clone(),
+        _ => reduce(&array.text()),
+    }
 }
 
 /// SUMMATION.
@@ -64,22 +79,23 @@ pub fn sum_lowest(array: &Value) -> Value {
 pub fn extreme(array: &Value, relation: Ordering) -> Value {
     reduced(array, |text| {
         let skips_text = option(Opt::ExtremesSkipText);
+        let is_long = option(Opt::StringMath);
         let best = numbers(text)
-            .filter_map(|number| number.or((!skips_text).then_some(ZERO)))
+            .filter_map(|(digits, number)| {
+                Some((digits, number.or((!skips_text).then_some(ZERO))?))
+            })
             .reduce(|best, it| {
-                if it.compare(best) == relation {
-                    it
-                } else {
-                    best
-                }
+                let order = match is_long {
+                    true => compare_numerals(it.0, best.0),
+                    false => it.1.compare(best.1),
+                };
+                if order == relation { it } else { best }
             });
-        best.map_or(
-            if skips_text {
-                Value::EMPTY
-            } else {
-                Value::NULL
-            },
-            Value::from,
-        )
+        match best {
+            Some((digits, _)) if is_long => total(digits),
+            Some((_, number)) => number.into(),
+            None if skips_text => Value::EMPTY,
+            None => Value::NULL,
+        }
     })
 }

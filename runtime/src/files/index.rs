@@ -78,7 +78,7 @@ impl Definition {
         if key.is_empty() || !self.is_right_justified() {
             return key.to_vec();
         }
-        let (class, rank) = match number::parse(key).map(|it| it.to_f64().to_bits()) {
+        let (class, rank) = match number::parse_float(key).map(f64::to_bits) {
             Some(bits) if bits >> 63 == 1 => (NUMBER, !bits),
             Some(bits) => (NUMBER, bits | 1 << 63),
             None => (WORD, key.len() as u64),

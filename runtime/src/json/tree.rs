@@ -53,8 +53,8 @@ impl Item {
             View::Null => Self::Null,
             View::Unassigned => Self::Text(Value::EMPTY),
             View::Int(_) => Self::Number(value.spell()),
-            View::Float(_) => Self::number(&value.text()).unwrap_or(Self::Null),
-            View::Decimal(..) | View::Bytes(_) => Self::Text(value.spell()),
+            View::Float(_) | View::Decimal(_) => Self::number(&value.text()).unwrap_or(Self::Null),
+            View::Numeral(_) | View::Bytes(_) => Self::Text(value.spell()),
             View::Other => {
                 (value.as_object::<Self>().cloned()).unwrap_or_else(|| Self::Foreign(value.clone()))
             }

@@ -1,9 +1,9 @@
 //! Roots, powers, logarithms and trigonometry.
 
 use super::illegal_value;
-use super::rounding::to_decimals;
-use crate::context::{option, precision};
-use crate::{Number, Opt};
+use crate::context::{math, option, precision};
+use crate::number::operators;
+use crate::{Arithmetic, Math, Number, Opt, Value};
 
 /// Past this many degrees or radians, a float no longer tells one angle from another.
 const LARGEST_ANGLE: f64 = 1e17;
@@ -18,7 +18,7 @@ fn undefined(name: &str, argument: f64) -> Number {
 #[inline]
 fn checked(name: &str, argument: f64, result: f64) -> Number {
     match result.is_finite() {
-        true if option(Opt::ScaledMath) => to_decimals(Number::Float(result), precision(), true),
+        true if math() == Math::Scaled => Number::Float(result).to_decimals(precision(), true),
         true => Number::Float(result),
         false => undefined(name, argument),
     }
@@ -27,7 +27,7 @@ fn checked(name: &str, argument: f64, result: f64) -> Number {
 #[inline]
 fn cut(result: Number) -> Number {
     match option(Opt::FunctionsKeepPrecision) {
-        true => to_decimals(result, precision(), true),
+        true => result.to_decimals(precision(), true),
         false => result,
     }
 }
@@ -38,23 +38,14 @@ pub fn apply(name: &str, function: fn(f64) -> f64, argument: f64) -> Number {
     checked(name, argument, function(argument))
 }
 
-#[inline]
-pub fn absolute(number: Number) -> Number {
-    if number.to_f64() < 0.0 {
-        -number
-    } else {
-        number
-    }
-}
-
 /// DIV.
-pub fn quotient(dividend: Number, divisor: Number) -> Number {
-    match (dividend, divisor) {
-        _ if option(Opt::DivFraction) => dividend / divisor,
-        (Number::Int(a), Number::Int(b)) if let Some(exact) = a.checked_div(b) => {
-            Number::Int(exact)
-        }
-        _ => (dividend / divisor).whole(),
+pub fn quotient(dividend: &Value, divisor: &Value) -> Value {
+    match math() {
+        _ if option(Opt::DivFraction) => operators::apply(Arithmetic::Divide, dividend, divisor),
+        Math::String => operators::apply(Arithmetic::Quotient, dividend, divisor),
+        _ => (dividend.operand_number(0))
+            .apply(Arithmetic::Quotient, divisor.operand_number(1))
+            .into(),
     }
 }
 

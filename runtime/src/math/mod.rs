@@ -3,10 +3,8 @@
 pub mod bit_table;
 pub mod bits;
 pub mod elementary;
-pub mod long_decimal;
 pub mod random;
 pub mod rounding;
-pub mod scaled;
 
 use std::fmt::Arguments;
 

@@ -1,33 +1,34 @@
 //! Rounding and cutting decimals: FIX, DROUND, FFIX and FFLT.
 
 use crate::context::{option, precision};
-use crate::number::Scaled;
+use crate::number::{Scaled, long};
 use crate::{Number, Opt, Value};
 
-/// A float holds no more decimal digits than this.
-const MOST_DECIMALS: i64 = 15;
-
-/// A number with at most `decimals` decimals, cut or rounded half away from zero.
-#[inline]
-pub fn to_decimals(number: Number, decimals: u32, truncate: bool) -> Number {
-    match number {
-        Number::Float(float) => {
-            Scaled::of(float, decimals, truncate).map_or(number, |it| Number::Float(it.to_f64()))
-        }
-        Number::Int(_) => number,
-    }
-}
+/// No small decimal has more digits than this.
+const MOST_DECIMALS: i64 = 19;
 
 /// DROUND.
-pub fn round(number: Number, decimals: i64) -> Number {
-    to_decimals(number, decimals.clamp(0, MOST_DECIMALS) as u32, false)
+pub fn round(value: &Value, decimals: i64) -> Value {
+    let (decimals, most) = (decimals.max(0), decimals.clamp(0, MOST_DECIMALS) as u32);
+    let small = match value.numeral() {
+        _ if value.as_bytes().is_some_and(|digits| digits.len() > 18) => None,
+        Some(Number::Float(float)) => match Scaled::of(float, most, false) {
+            None => return value.clone(),
+            small => small,
+        },
+        Some(exact) if decimals <= MOST_DECIMALS => {
+            exact.exact().map(|it| it.shortened(most, false))
+        }
+        _ => None,
+    };
+    (small.and_then(Value::kept)).unwrap_or_else(|| long::rounded(value, decimals))
 }
 
 /// FIX.
 pub fn fix(number: Number, decimals: Option<i64>, truncate: bool) -> Number {
     let given = decimals.filter(|&decimals| decimals != 0 || !option(Opt::FixZeroIsDefault));
     let decimals = given.map_or_else(precision, |it| it.clamp(0, MOST_DECIMALS) as u32);
-    to_decimals(number, decimals, truncate)
+    number.to_decimals(decimals, truncate)
 }
 
 /// FFIX.

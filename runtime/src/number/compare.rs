@@ -3,7 +3,8 @@
 use std::cmp::Ordering;
 
 use super::{Number, Scaled, TOLERANCE};
-use crate::context::{option, precision};
+use crate::context::option;
+use crate::value::Text;
 use crate::{Opt, Value};
 
 /// Whether two floats agree to 15 digits or differ by less than the tolerance.
@@ -29,22 +30,14 @@ impl Number {
     pub fn compare(self, other: Self) -> Ordering {
         if let (Self::Int(a), Self::Int(b)) = (self, other) {
             return a.cmp(&b);
+        } else if let Some((a, b)) = self.exact().zip(other.exact()) {
+            return a.compare(b);
         }
         let (a, b) = (self.to_f64(), other.to_f64());
         if close(a, b) {
             Ordering::Equal
         } else {
             a.partial_cmp(&b).unwrap_or(Ordering::Greater)
-        }
-    }
-
-    /// Rounded to the running routine's PRECISION.
-    pub fn rounded_to_precision(self) -> Self {
-        match self {
-            Self::Float(number) => {
-                Scaled::of(number, precision(), false).map_or(self, |it| Self::Float(it.to_f64()))
-            }
-            Self::Int(_) => self,
         }
     }
 }
@@ -70,12 +63,30 @@ fn compare_numbers(a: &Value, x: Number, b: &Value, y: Number) -> Ordering {
     if option(Opt::CompPrecision) {
         return x.rounded_to_precision().compare(y.rounded_to_precision());
     }
-    let is_long = |value: &Value| value.as_bytes().is_some_and(|digits| digits.len() > 15);
-    let is_exact = |value: &Value| !matches!(value.view(), crate::value::View::Float(_));
-    if (is_long(a) || is_long(b)) && is_exact(a) && is_exact(b) {
-        return compare_numerals(&a.text(), &b.text());
+    let is_float = |value: &Value| matches!(value.as_number(), Some(Number::Float(_)));
+    let is_long = |value: &Value| value.as_bytes().is_some_and(|digits| digits.len() > 18);
+    if (is_long(a) || is_long(b)) && !is_float(a) && !is_float(b) {
+        return compare_numerals(&in_full(a, x), &in_full(b, y));
+    }
+    // Only fractions as fine as the tolerance can tell binary arithmetic from the others.
+    let is_fine = |number| matches!(number, Number::Decimal(_, 10..));
+    let is_short = |value: &Value| value.as_int().is_some() || value.text().len() <= 15;
+    if (is_fine(x) || is_fine(y)) && is_short(a) && is_short(b) {
+        return x.as_operand().compare(y.as_operand());
     }
     x.compare(y)
+}
+
+/// The text of an exact number, whatever the PRECISION.
+fn in_full(value: &Value, number: Number) -> Text<'_> {
+    match (value.as_bytes(), number.exact()) {
+        (None, Some(exact)) => {
+            let mut digits = Vec::new();
+            exact.write(true, &mut digits);
+            Text::Made(digits.into())
+        }
+        _ => value.text(),
+    }
 }
 
 /// The exact order of two numerals of any length.

@@ -1,17 +1,22 @@
-//! Numbers: exact integers that overflow to floats, and floats that look decimal.
+//! Numbers: integers, exact decimals, and floats that look decimal.
 
+mod arithmetic;
 mod compare;
-pub mod decimal;
+pub mod long;
 pub mod operators;
 mod parse;
 mod print;
+mod scaled;
+mod wide;
 
+pub use arithmetic::divided_by_zero;
 pub use compare::{close, compare, compare_numerals};
-pub use parse::{compact, parse, parse_digits, parse_prefix, parse_short};
-pub use print::{Scaled, spell_int, stored_float, write_float, write_numeral};
+pub use parse::{compact, parse, parse_digits, parse_float, parse_prefix, parse_short};
+pub use print::{shown, spell_int, stored, write_number};
+pub use scaled::Scaled;
 
-use crate::context::option;
-use crate::{Opt, fatal, warn};
+use crate::context::{math, option, precision};
+use crate::{Math, Opt};
 
 /// Floats nearer than this are equal.
 pub const TOLERANCE: f64 = 1e-10;
@@ -30,14 +35,50 @@ pub const POWERS: [u64; 20] = {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Number {
     Int(i64),
+    /// The parts of a `Scaled`. Zeros at the end of its decimals change no result.
+    Decimal(i64, i32),
     Float(f64),
 }
 
+impl From<Scaled> for Number {
+    #[inline]
+    fn from(Scaled { mantissa, decimals }: Scaled) -> Self {
+        match decimals {
+            0 => Self::Int(mantissa),
+            _ => Self::Decimal(mantissa, decimals),
+        }
+    }
+}
+
 impl Number {
+    /// Its digits, unless it is a float.
+    #[inline]
+    pub fn exact(self) -> Option<Scaled> {
+        match self {
+            Self::Int(number) => Some(Scaled::new(number, 0)),
+            Self::Decimal(mantissa, decimals) => Some(Scaled::new(mantissa, decimals)),
+            Self::Float(_) => None,
+        }
+    }
+
+    /// The form in which the running routine's arithmetic takes it.
+    #[inline]
+    pub fn as_operand(self) -> Self {
+        match self {
+            Self::Decimal(_, decimals) => match (math(), decimals) {
+                (Math::Decimal, _) => self,
+                (Math::Binary, _) | (_, ..0) => Self::Float(self.to_f64()),
+                _ => self,
+            },
+            _ => self,
+        }
+    }
+
     #[inline]
     pub fn to_f64(self) -> f64 {
         match self {
             Self::Int(number) => number as f64,
+            Self::Decimal(mantissa, decimals) => Scaled::new(mantissa, decimals).to_f64(),
             Self::Float(number) => number,
         }
     }
@@ -47,151 +88,71 @@ impl Number {
     pub fn to_i64(self) -> i64 {
         match self.whole() {
             Self::Int(number) => number,
-            Self::Float(number) => number as i64,
+            large => large.to_f64() as i64,
         }
     }
 
     /// INT: the whole part, where a float that equals an integer counts as that integer.
     #[inline]
     pub fn whole(self) -> Self {
-        match self {
+        match self.as_operand() {
             Self::Float(number) if number.abs() < i64::MAX as f64 => {
                 let cut = number as i64;
                 let next = cut.saturating_add(number.signum() as i64);
                 let nearly = (number - cut as f64).abs() > 0.5 && close(number, next as f64);
                 Self::Int(if nearly { next } else { cut })
             }
-            _ => self,
+            Self::Decimal(mantissa, decimals) => Scaled::new(mantissa, decimals).cut(0).into(),
+            other => other,
         }
+    }
+
+    /// With at most `decimals` decimals, cut or rounded half away from zero. A float becomes
+    /// exact, unless the arithmetic is binary.
+    #[inline]
+    pub fn to_decimals(self, decimals: u32, truncate: bool) -> Self {
+        let scaled = match self {
+            Self::Int(_) => None,
+            Self::Float(float) => Scaled::of(float, decimals, truncate),
+            Self::Decimal(..) => self.exact().map(|it| it.shortened(decimals, truncate)),
+        };
+        scaled.map_or(self, |it| match math() {
+            Math::Binary => Self::Float(it.to_f64()),
+            _ => it.into(),
+        })
+    }
+
+    /// Rounded to the running routine's PRECISION.
+    pub fn rounded_to_precision(self) -> Self {
+        self.to_decimals(precision(), false)
     }
 
     #[inline]
     pub fn truth(self) -> bool {
         match self {
             Self::Int(number) => number != 0,
-            Self::Float(number) if option(Opt::WideIf) => number.abs() >= TOLERANCE,
-            Self::Float(number) => number != 0.0,
+            _ if !option(Opt::WideIf) || self.to_f64().abs() >= TOLERANCE => !self.is_zero(),
+            // A tiny decimal is still true where PRECISION shows it.
+            _ => (self.as_operand().exact()).is_some_and(|it| it.cut(precision()).mantissa != 0),
         }
     }
 
     #[inline]
     pub fn is_zero(self) -> bool {
-        self.to_f64() == 0.0
+        self.sign() == 0
     }
 
+    /// -1, 0 or 1.
     #[inline]
-    fn exact_or(
-        self,
-        other: Self,
-        exact: fn(i64, i64) -> Option<i64>,
-        float: fn(f64, f64) -> f64,
-    ) -> Self {
-        if let (Self::Int(a), Self::Int(b)) = (self, other)
-            && let Some(result) = exact(a, b)
-        {
-            return Self::Int(result);
+    pub fn sign(self) -> i64 {
+        match self {
+            Self::Int(mantissa) | Self::Decimal(mantissa, _) => mantissa.signum(),
+            Self::Float(number) => i64::from(number > 0.0) - i64::from(number < 0.0),
         }
-        Self::Float(float(self.to_f64(), other.to_f64()))
     }
-
-    pub fn power(self, exponent: Self) -> Self {
-        let exact = |base: i64, exponent: i64| base.checked_pow(exponent.try_into().ok()?);
-        let result = self.exact_or(exponent, exact, f64::powf);
-        if result.to_f64().is_finite() {
-            return result;
-        }
-        warn!(
-            "{} to the power {} has no value; zero used",
-            self.to_f64(),
-            exponent.to_f64()
-        );
-        Self::Int(0)
-    }
-}
-
-/// Reports a division by zero, and gives its result.
-#[cold]
-pub fn divided_by_zero() -> Number {
-    if option(Opt::ZeroDivideFatal) {
-        fatal!("division by zero");
-    }
-    warn!("division by zero; zero used");
-    Number::Int(0)
-}
-
-impl std::ops::Add for Number {
-    type Output = Self;
 
     #[inline]
-    fn add(self, other: Self) -> Self {
-        self.exact_or(other, i64::checked_add, |a, b| a + b)
-    }
-}
-
-impl std::ops::Sub for Number {
-    type Output = Self;
-
-    #[inline]
-    fn sub(self, other: Self) -> Self {
-        self.exact_or(other, i64::checked_sub, |a, b| a - b)
-    }
-}
-
-impl std::ops::Mul for Number {
-    type Output = Self;
-
-    #[inline]
-    fn mul(self, other: Self) -> Self {
-        self.exact_or(other, i64::checked_mul, |a, b| a * b)
-    }
-}
-
-impl std::ops::Div for Number {
-    type Output = Self;
-
-    /// A quotient is a float, unless it is an exact one of an integer that a float cannot hold.
-    #[inline]
-    fn div(self, other: Self) -> Self {
-        if other.is_zero() {
-            return Self::Float(divided_by_zero().to_f64());
-        }
-        let exact =
-            |a: i64, b: i64| (a.unsigned_abs() > 1 << 53 && a.checked_rem(b)? == 0).then(|| a / b);
-        self.exact_or(other, exact, |a, b| a / b)
-    }
-}
-
-impl std::ops::Rem for Number {
-    type Output = Self;
-
-    /// MOD: the result has the sign of the dividend.
-    #[inline]
-    fn rem(self, other: Self) -> Self {
-        if other.is_zero() {
-            return if option(Opt::ModZeroIsDividend) {
-                self
-            } else {
-                divided_by_zero()
-            };
-        }
-        let float = |a: f64, b: f64| {
-            // 0.3 is a whole number of tenths, though not in binary.
-            let rest = a % b;
-            if close(rest.abs(), b.abs()) {
-                0.0
-            } else {
-                rest
-            }
-        };
-        self.exact_or(other, |a, b| Some(a.wrapping_rem(b)), float)
-    }
-}
-
-impl std::ops::Neg for Number {
-    type Output = Self;
-
-    #[inline]
-    fn neg(self) -> Self {
-        Self::Int(0) - self
+    pub fn absolute(self) -> Self {
+        if self.sign() < 0 { -self } else { self }
     }
 }

@@ -1,8 +1,10 @@
-//! The general case of each operator. Generated code handles the usual cases itself.
+//! Operators on values, which under STRING.MATH may be numerals of any length.
 
-use super::Number;
-use crate::context::option;
-use crate::{Opt, Value};
+use super::{Number, long};
+use crate::context::{math, option};
+use crate::{Arithmetic, Math, Opt, Value};
+
+const ZERO: &Value = &Value::int(0);
 
 /// -1, 0 or 1 for the order of two values, or 2 if either is null.
 #[inline]
@@ -24,6 +26,35 @@ pub fn logical(value: &Value) -> Value {
     }
 }
 
+/// An operation in the running routine's arithmetic.
+#[inline]
+pub fn apply(operator: Arithmetic, a: &Value, b: &Value) -> Value {
+    apply_to(operator, a, b, Value::operand_number)
+}
+
+/// The same for operands that are no variables, so that a message names none.
+#[inline(always)]
+pub fn apply_to_elements(operator: Arithmetic, a: &Value, b: &Value) -> Value {
+    apply_to(operator, a, b, |element, _| element.number())
+}
+
+#[inline(always)]
+fn apply_to(
+    operator: Arithmetic,
+    a: &Value,
+    b: &Value,
+    number: impl Fn(&Value, usize) -> Number,
+) -> Value {
+    if option(Opt::StringMath) {
+        return long::apply(operator, a, b);
+    }
+    let (a, b) = (number(a, 0), number(b, 1));
+    Value::from(match operator {
+        Arithmetic::Quotient => a.quotient(b),
+        _ => a.apply(operator, b),
+    })
+}
+
 /// INT.
 #[inline]
 pub fn whole(number: Number) -> Number {
@@ -34,12 +65,31 @@ pub fn whole(number: Number) -> Number {
     }
 }
 
+/// INT of a value.
+pub fn integer(value: &Value) -> Value {
+    match math() {
+        Math::String => long::apply(Arithmetic::Quotient, value, &Value::int(1)),
+        _ => whole(value.number()).into(),
+    }
+}
+
+pub fn negated(value: &Value) -> Value {
+    apply(Arithmetic::Subtract, ZERO, value)
+}
+
+pub fn absolute(value: &Value) -> Value {
+    match math() {
+        Math::String if value.numeral().is_some_and(|it| it.sign() < 0) => negated(value),
+        Math::String => apply(Arithmetic::Add, value, ZERO),
+        _ => value.number().absolute().into(),
+    }
+}
+
 /// MOD under INFO.MOD: the result has the sign of the divisor.
-pub fn modulo(dividend: Number, divisor: Number) -> Number {
-    let rest = dividend % divisor;
-    if rest.to_f64() * divisor.to_f64() < 0.0 {
-        rest + divisor
-    } else {
-        rest
+pub fn modulo(dividend: &Value, divisor: &Value) -> Value {
+    let rest = apply(Arithmetic::Remainder, dividend, divisor);
+    match rest.number().sign() * divisor.numeral().map_or(0, Number::sign) {
+        -1 => apply(Arithmetic::Add, &rest, divisor),
+        _ => rest,
     }
 }

@@ -1,7 +1,9 @@
 //! Text to numbers.
 
-use super::{Number, POWERS};
-use crate::Value;
+use super::wide::Wide;
+use super::{Number, Scaled};
+use crate::context::math;
+use crate::{Math, Value};
 
 /// A numeral taken apart: an optional sign, then digits with at most one point.
 struct Numeral {
@@ -45,34 +47,59 @@ impl Numeral {
 
     #[inline]
     fn number(&self, bytes: &[u8]) -> Number {
-        let signed = || {
-            if self.negative {
-                -(self.mantissa as i64)
-            } else {
-                self.mantissa as i64
-            }
-        };
-        match self.decimals.unwrap_or(0) {
-            0 if self.digits <= 18 => Number::Int(signed()),
-            decimals if self.digits <= 15 => {
-                Number::Float(signed() as f64 / POWERS[decimals] as f64)
-            }
-            _ => parse_long(&bytes[..self.len]),
-        }
+        self.small()
+            .map_or_else(|| parse_long(&bytes[..self.len]), Number::from)
+    }
+
+    #[inline]
+    fn small(&self) -> Option<Scaled> {
+        let size = self.mantissa as i64;
+        let decimals = self.decimals.unwrap_or(0) as i32;
+        (self.digits <= 18).then(|| Scaled::new(if self.negative { -size } else { size }, decimals))
     }
 }
 
 #[cold]
 fn parse_long(numeral: &[u8]) -> Number {
+    let point = numeral.iter().position(|&byte| byte == b'.');
+    let mut decimals = point.map_or(0, |at| (numeral.len() - at - 1) as i64);
+    let (mut size, mut is_whole) = (0_i128, true);
+    for digit in numeral.iter().filter(|byte| byte.is_ascii_digit()) {
+        if size < 10_i128.pow(30) {
+            size = size * 10 + i128::from(digit - b'0');
+        } else {
+            (decimals, is_whole) = (decimals - 1, is_whole && *digit == b'0');
+        }
+    }
+    let mantissa = if numeral.starts_with(b"-") {
+        -size
+    } else {
+        size
+    };
+    let wide = Wide::new(mantissa, decimals.clamp(-999, 999) as i32);
+    let small = match (wide.exactly().filter(|_| is_whole), math()) {
+        // A numeral past the largest decimal can still be compared.
+        (None, Math::Decimal) if decimals > -100 => Some(wide.rounded()),
+        (None, Math::Scaled) => wide.cut(18),
+        (exact, _) => exact,
+    };
+    small.map_or_else(|| Number::Float(nearest_float(numeral)), Number::from)
+}
+
+fn nearest_float(numeral: &[u8]) -> f64 {
     let text = str::from_utf8(numeral).unwrap_or_default();
-    let whole = text
-        .split_once('.')
-        .filter(|(_, rest)| rest.bytes().all(|byte| byte == b'0'));
-    let exact = whole
-        .map_or(text, |(whole, _)| whole)
-        .parse()
-        .map(Number::Int);
-    exact.unwrap_or_else(|_| Number::Float(text.parse().unwrap_or_default()))
+    text.parse().unwrap_or_default()
+}
+
+/// The float that is nearest to a numeral, in any dialect. Indexes store it, so it never changes.
+#[inline]
+pub fn parse_float(bytes: &[u8]) -> Option<f64> {
+    let numeral = Numeral::at_start_of(bytes);
+    (numeral.digits > 0 && numeral.len == bytes.len()).then(|| match numeral.small() {
+        Some(small) if numeral.digits <= 15 => small.to_f64(),
+        // Adding zero makes a negative zero positive.
+        _ => nearest_float(bytes) + 0.0,
+    })
 }
 
 /// The number that the whole of `bytes` spells.
@@ -115,15 +142,20 @@ pub fn parse_digits(bytes: u128, len: usize) -> Option<i64> {
 #[inline]
 pub fn compact(bytes: &[u8]) -> Value {
     let unsigned = bytes.strip_prefix(b"-").unwrap_or(bytes);
-    if bytes.len() <= 20 && matches!(unsigned, [b'1'..=b'9', ..] | [b'0'] | [b'0', b'.', ..]) {
+    let is_plain = matches!(
+        unsigned,
+        [b'1'..=b'9' | b'.', ..] | [b'0'] | [b'0', b'.', ..]
+    );
+    if bytes.len() <= 20 && is_plain {
         let numeral = Numeral::at_start_of(bytes);
         if numeral.len == bytes.len() && !(numeral.negative && numeral.mantissa == 0) {
-            match (numeral.decimals, numeral.number(bytes)) {
-                (None, Number::Int(number)) => return Value::int(number),
-                (Some(decimals @ 1..), Number::Float(number)) if numeral.digits <= 15 => {
-                    return Value::decimal(number, decimals as u32);
-                }
-                _ => {}
+            let held = match (numeral.decimals, numeral.small()) {
+                (None, _) => numeral.number(bytes).exact().filter(|it| it.decimals == 0),
+                (Some(1..), small) => small,
+                _ => None,
+            };
+            if let Some(held) = held.and_then(|it| Value::numeral_of(it, unsigned[0] != b'.')) {
+                return held;
             }
         }
     }
@@ -144,7 +176,13 @@ mod tests {
             let expected = str::from_utf8(&bytes)
                 .ok()
                 .and_then(|text| text.parse::<f64>().ok());
-            assert_eq!(parse(&bytes).map(Number::to_f64), expected);
+            assert_eq!(parse_float(&bytes), expected);
+            let near = parse(&bytes).map(Number::to_f64);
+            assert_eq!(near.is_some(), expected.is_some());
+            assert!(
+                near.zip(expected)
+                    .is_none_or(|(a, b)| (a - b).abs() <= b.abs() * 3e-16)
+            );
             assert_eq!(Value::from(&bytes[..]).numeral(), parse(&bytes));
             assert_eq!(compact(&bytes).numeral(), parse(&bytes));
             assert_eq!(*compact(&bytes).text(), bytes);

@@ -2,6 +2,7 @@
 
 use super::machine::Machine;
 use super::scanner::Scanner;
+use crate::Arithmetic;
 use crate::Value;
 use crate::files::{Error, Result};
 use crate::number::{self, Number};
@@ -16,7 +17,7 @@ fn operate(operator: u8, left: Number, right: Number) -> Number {
         b'-' => left - right,
         b'*' => left * right,
         _ if right.is_zero() => Number::Int(0),
-        b'/' => (left / right).whole(),
+        b'/' => left.apply(Arithmetic::Quotient, right),
         _ => left % right,
     }
 }

@@ -151,6 +151,7 @@ pub fn find_program(name: &[u8]) -> &'static Routine {
 /// Each argument points at a live value that nothing is borrowing.
 pub unsafe fn call_with(routine: &Routine, arguments: &[*mut Value]) -> Value {
     check_signature(routine, &vec![abi::SCALAR_PARAMETER; arguments.len()]);
+    super::stack::check();
     // SAFETY: there is one live value for each parameter.
     routine
         .entry

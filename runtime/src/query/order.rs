@@ -2,7 +2,6 @@
 
 use std::cmp::Ordering;
 
-use super::criteria::numeral;
 use super::field::{Field, Row, elements, part};
 use super::plan::Query;
 use crate::files::{self, Error, Result};
@@ -47,8 +46,7 @@ impl Keys {
         let text = value.text();
         let first = elements(&text).next().unwrap_or_default();
         if field.is_numeric {
-            // Adding zero makes a negative zero positive.
-            let number = numeral(first).map(|it| it.to_f64() + 0.0);
+            let number = number::parse_float(first);
             self.are_all_numbers &= number.is_some() || first.is_empty();
             self.numbers.push(number);
         }

@@ -74,8 +74,8 @@ pub fn describe(key: i64, variable: &Value) -> i64 {
     match variable.view() {
         View::Unassigned => 0,
         View::Int(_) => 1,
-        View::Float(_) => 2,
-        View::Bytes(_) | View::Decimal(..) | View::Null => 3,
+        View::Float(_) | View::Decimal(_) => 2,
+        View::Bytes(_) | View::Numeral(_) | View::Null => 3,
         View::Other if variable.as_object::<Opened>().is_some() => 4,
         View::Other if sequential::file_info(variable, 0).is_some() => 7,
         View::Other if variable.clone().as_matrix().is_some() => 5,

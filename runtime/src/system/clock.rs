@@ -90,7 +90,7 @@ pub fn date() -> i64 {
 pub fn time() -> Number {
     let now = Moment::now();
     if option(Opt::TimeFraction) && !option(Opt::TimeMillisecond) {
-        Number::Float(now.time_in_milliseconds() as f64 / 1000.0)
+        Number::Decimal(now.time_in_milliseconds(), 3).as_operand()
     } else {
         Number::Int(now.time)
     }

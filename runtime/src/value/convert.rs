@@ -3,10 +3,11 @@
 use std::ops::Deref;
 
 use mvbc_interface::abi::{SHORT_LIMIT, tag};
+use mvbc_interface::math::INLINE_DECIMALS;
 
 use super::{Long, Value, View};
 use crate::context::option;
-use crate::number::{self, Number};
+use crate::number::{self, Number, Scaled};
 use crate::{Opt, Outcome, fatal, fault, scan, warn};
 
 /// The bytes of a value, made for the occasion if it is a number.
@@ -71,8 +72,12 @@ impl Value {
         }
         match self.view() {
             View::Int(number) => number::spell_int(number).write_to(out),
-            View::Float(number) => number::write_float(number, out),
-            View::Decimal(number, decimals) => number::write_numeral(number, decimals, out),
+            View::Float(number) => number::write_number(Number::Float(number), out),
+            View::Decimal(number) if self.tag() == tag::KEPT => {
+                number.write(!option(Opt::NoLeadingZero), out)
+            }
+            View::Decimal(number) => number::write_number(number.into(), out),
+            View::Numeral(number) => number.write(self.tag() == tag::NUMERAL, out),
             View::Other => fatal!("{} cannot be used as a string", self.kind()),
             View::Unassigned | View::Null | View::Bytes(_) => {}
         }
@@ -109,7 +114,10 @@ impl Value {
     /// As `number`, naming the variable that is this operand in any message.
     #[inline]
     pub fn operand_number(&self, operand: usize) -> Number {
-        self.numeral().unwrap_or_else(|| self.not_a_number(operand))
+        let number = self.numeral();
+        number
+            .unwrap_or_else(|| self.not_a_number(operand))
+            .as_operand()
     }
 
     #[cold]
@@ -126,6 +134,16 @@ impl Value {
             _ => fatal!("{} cannot be used as a number", subject()),
         }
         Number::Int(0)
+    }
+
+    /// A number's text, held as `compact` would hold it.
+    #[inline]
+    pub(crate) fn stored_number(&self, number: Number) -> Self {
+        match self.tag() {
+            tag::NUMERAL | tag::FRACTION => Self::raw(self.head, self.body),
+            tag::KEPT => number::compact(&self.text()),
+            _ => number::stored(number),
+        }
     }
 
     /// Whether it is true: not null, not empty, and not a number that is zero.
@@ -195,6 +213,11 @@ value_from! {
     f64 => |number| Self::raw(tag::FLOAT.into(), number.to_bits());
     Number => |number| match number {
         Number::Int(number) => Self::int(number),
+        Number::Decimal(mantissa, decimals) => {
+            let is_inline = decimals as u32 <= INLINE_DECIMALS;
+            let tag = if is_inline { tag::EXACT } else { tag::WIDE };
+            Self::decimal(tag, Scaled::new(mantissa, decimals))
+        }
         Number::Float(number) => Self::float(number),
     };
 }

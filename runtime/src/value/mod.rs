@@ -10,6 +10,7 @@ use std::mem::ManuallyDrop;
 use std::{ptr, slice};
 
 use mvbc_interface::abi::{SHORT_LIMIT, tag};
+use mvbc_interface::math::INLINE_DECIMALS;
 
 pub use array::Matrix;
 pub use convert::Text;
@@ -17,6 +18,7 @@ pub(crate) use long::{Index, Long};
 pub use long::{TEXT_LIMIT, check_length};
 
 use crate::Number;
+use crate::number::{POWERS, Scaled};
 
 const _: () = assert!(cfg!(all(
     target_endian = "little",
@@ -42,8 +44,10 @@ pub enum View<'a> {
     Null,
     Int(i64),
     Float(f64),
-    /// Text that is a numeral with this many decimals, held as its float.
-    Decimal(f64, u32),
+    /// An exact number that is not held as an integer.
+    Decimal(Scaled),
+    /// Text that is held as the number that it spells.
+    Numeral(Scaled),
     Bytes(&'a [u8]),
     /// An array, a file, a select list or the like.
     Other,
@@ -65,7 +69,7 @@ impl Value {
 
     #[inline]
     pub const fn int(number: i64) -> Self {
-        Self::raw(tag::INT as u64, number as u64)
+        Self::raw(tag::EXACT as u64, number as u64)
     }
 
     #[inline]
@@ -73,19 +77,48 @@ impl Value {
         Self::raw(tag::FLOAT as u64, number.to_bits())
     }
 
-    /// The text of `number` with exactly `decimals` decimals, which must be 15 digits or fewer.
     #[inline]
-    pub(crate) fn decimal(number: f64, decimals: u32) -> Self {
+    fn decimal(tag: u8, number: Scaled) -> Self {
         Self::raw(
-            u64::from(tag::DECIMAL) | u64::from(decimals) << 8,
-            number.to_bits(),
+            u64::from(tag) | u64::from(number.decimals as u32) << 8,
+            number.mantissa as u64,
         )
+    }
+
+    #[inline]
+    fn scaled(&self) -> Scaled {
+        Scaled::new(self.body as i64, (self.head >> 8) as i32)
+    }
+
+    /// The text of a number with all its decimals, if it has no more than 18 digits.
+    #[inline]
+    pub fn numeral_of(number: Scaled, leading_zero: bool) -> Option<Self> {
+        let size = number.mantissa.unsigned_abs();
+        match number.decimals {
+            0 => Some(Self::int(number.mantissa)),
+            decimals @ 1..=18 if !leading_zero && size < POWERS[decimals as usize] => {
+                Some(Self::decimal(tag::FRACTION, number))
+            }
+            1..18 if size < POWERS[18] => Some(Self::decimal(tag::NUMERAL, number)),
+            _ => None,
+        }
+    }
+
+    /// A number that shows all its decimals whatever the PRECISION, if it has few enough.
+    #[inline]
+    pub fn kept(number: Scaled) -> Option<Self> {
+        let number = number.trimmed();
+        match number.decimals as u32 {
+            0 => Some(Self::int(number.mantissa)),
+            1..=INLINE_DECIMALS => Some(Self::decimal(tag::KEPT, number)),
+            _ => None,
+        }
     }
 
     /// Text of at most 15 bytes, from a little-endian number that is zero past its end.
     #[inline]
-    pub fn short(bytes: u128, len: usize) -> Self {
-        let words = bytes << 8 | u128::from(tag::SHORT + (len & SHORT_LIMIT) as u8);
+    pub const fn short(bytes: u128, len: usize) -> Self {
+        let words = bytes << 8 | (tag::SHORT as usize + (len & SHORT_LIMIT)) as u128;
         Self::raw(words as u64, (words >> 64) as u64)
     }
 
@@ -110,9 +143,10 @@ impl Value {
             return View::Bytes(bytes);
         }
         match self.tag() {
-            tag::INT => View::Int(self.body as i64),
+            _ if let Some(number) = self.as_int() => View::Int(number),
+            tag::EXACT | tag::KEPT | tag::WIDE => View::Decimal(self.scaled()),
+            tag::NUMERAL | tag::FRACTION => View::Numeral(self.scaled()),
             tag::FLOAT => View::Float(f64::from_bits(self.body)),
-            tag::DECIMAL => View::Decimal(f64::from_bits(self.body), (self.head >> 8) as u32),
             tag::UNASSIGNED => View::Unassigned,
             tag::NULL => View::Null,
             _ => View::Other,
@@ -161,15 +195,17 @@ impl Value {
 
     #[inline]
     pub fn as_int(&self) -> Option<i64> {
-        (self.tag() == tag::INT).then_some(self.body as i64)
+        (self.head == u64::from(tag::EXACT)).then_some(self.body as i64)
     }
 
     /// Its number, if it is held as one.
     #[inline]
     pub fn as_number(&self) -> Option<Number> {
         match self.tag() {
-            tag::INT => Some(Number::Int(self.body as i64)),
-            tag::FLOAT | tag::DECIMAL => Some(Number::Float(f64::from_bits(self.body))),
+            tag::FLOAT => Some(Number::Float(f64::from_bits(self.body))),
+            tag::EXACT | tag::NUMERAL | tag::KEPT | tag::WIDE | tag::FRACTION => {
+                Some(self.scaled().into())
+            }
             _ => None,
         }
     }

@@ -48,7 +48,7 @@ impl Value {
         match self.tag() {
             tag::UNASSIGNED => "an unassigned variable",
             tag::NULL => "the null value",
-            tag::INT | tag::FLOAT | tag::DECIMAL => "a number",
+            _ if self.as_number().is_some() => "a number",
             tag::MATRIX => "a dimensioned array",
             _ => self.handle().map_or("a string", |object| object.kind),
         }

@@ -1,62 +1,89 @@
 //! Arithmetic on each element: ADDS and its kin, and the operators under VEC.MATH.
 
 use super::{map_known, zip_known};
-use crate::{Number, Value};
+use crate::number::operators;
+use crate::{Arithmetic, Value};
 
-const ZERO: Number = Number::Int(0);
+const ZERO: &Value = &Value::int(0);
 
 /// A missing element is zero on the left, and `missing` on the right.
 #[inline]
-fn combine(
-    a: &Value,
-    b: &Value,
-    missing: i64,
-    operator: impl Fn(Number, Number) -> Number,
-) -> Value {
-    if let Some((a, b)) = a.numeral().zip(b.numeral()) {
-        return operator(a, b).into();
+fn combine(a: &Value, b: &Value, missing: i64, operate: impl Fn(&Value, &Value) -> Value) -> Value {
+    if a.numeral().and(b.numeral()).is_some() {
+        return operate(a, b);
     }
     zip_known(a, b, |a, b| {
-        let a = a.as_ref().map_or(ZERO, Value::number);
-        operator(a, b.as_ref().map_or(Number::Int(missing), Value::number))
+        operate(
+            a.as_ref().unwrap_or(ZERO),
+            &b.unwrap_or(Value::int(missing)),
+        )
     })
 }
 
+#[inline(always)]
+fn plainly(operator: Arithmetic) -> impl Fn(&Value, &Value) -> Value {
+    move |a, b| operators::apply_to_elements(operator, a, b)
+}
+
+/// Dividing by zero gives zero, with no message.
+fn quietly(operator: Arithmetic) -> impl Fn(&Value, &Value) -> Value {
+    move |a, b| match b.number().is_zero() {
+        true => Value::int(0),
+        false => operators::apply_to_elements(operator, a, b),
+    }
+}
+
 pub fn add(a: &Value, b: &Value) -> Value {
-    combine(a, b, 0, |a, b| a + b)
+    combine(a, b, 0, plainly(Arithmetic::Add))
 }
 
 pub fn subtract(a: &Value, b: &Value) -> Value {
-    combine(a, b, 0, |a, b| a - b)
+    combine(a, b, 0, plainly(Arithmetic::Subtract))
 }
 
 pub fn multiply(a: &Value, b: &Value) -> Value {
-    combine(a, b, 0, |a, b| a * b)
+    combine(a, b, 0, plainly(Arithmetic::Multiply))
 }
 
 pub fn divide(a: &Value, b: &Value) -> Value {
-    combine(a, b, 1, |a, b| a / b)
+    combine(a, b, 1, plainly(Arithmetic::Divide))
+}
+
+/// INT of a division, which takes one number and not an array.
+pub fn quotient(a: &Value, b: &Value) -> Value {
+    if a.numeral().and(b.numeral()).is_some() {
+        return operators::apply(Arithmetic::Quotient, a, b);
+    }
+    match divide(a, b) {
+        null if null.is_null() => null,
+        quotient => operators::integer(&quotient),
+    }
+}
+
+/// The same for each element.
+pub fn quotients(a: &Value, b: &Value) -> Value {
+    combine(a, b, 1, plainly(Arithmetic::Quotient))
 }
 
 /// DIVSZ.
 pub fn divide_or_zero(a: &Value, b: &Value) -> Value {
-    combine(a, b, 1, |a, b| if b.is_zero() { ZERO } else { a / b })
+    combine(a, b, 1, quietly(Arithmetic::Divide))
 }
 
 pub fn remainder(a: &Value, b: &Value) -> Value {
-    combine(a, b, 1, |a, b| a % b)
+    combine(a, b, 1, plainly(Arithmetic::Remainder))
 }
 
 /// MODS.
 pub fn remainder_or_zero(a: &Value, b: &Value) -> Value {
-    combine(a, b, 0, |a, b| if b.is_zero() { ZERO } else { a % b })
+    combine(a, b, 0, quietly(Arithmetic::Remainder))
 }
 
 pub fn power(a: &Value, b: &Value) -> Value {
-    combine(a, b, 0, Number::power)
+    combine(a, b, 0, plainly(Arithmetic::Power))
 }
 
 /// ABSS and its kin.
-pub fn apply(array: &Value, function: fn(Number) -> Number) -> Value {
-    map_known(array, |element| function(element.number()))
+pub fn apply(array: &Value, function: fn(&Value) -> Value) -> Value {
+    map_known(array, function)
 }

@@ -1,6 +1,6 @@
-; The pattern for add, subtract and multiply: integers stay exact until they overflow.
-; NAME, CHECKED and FLOAT are filled in for each.
+; The pattern for add, subtract and multiply. NAME, CHECKED and FLOAT are filled in for each.
 
+; In binary arithmetic, integers stay exact until they overflow.
 define internal %value @NAME(ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
   %out = alloca %value
   %a.int = icmp eq i64 %ah, 1
@@ -29,8 +29,50 @@ return:
   ret %value %returned
 }
 
-; Scaled and decimal arithmetic are plain arithmetic on integers that do not overflow.
-define internal %value @fast.scaled_NAME(ptr %function, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
+define internal %value @decimal_NAME(ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most, i1 %keeps.floats) {
+  %out = alloca %value
+  %operands = alloca %value
+  %both = and i64 %ah, %bh
+  %are.exact = trunc i64 %both to i1
+  br i1 %are.exact, label %prepare, label %other
+prepare:
+  %head = call i64 @operands_to_NAME(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %operands)
+  %fits = icmp ule i64 %head, %most
+  br i1 %fits, label %operate, label %slow, !prof !0
+operate:
+  %y.at = getelementptr i64, ptr %operands, i64 1
+  %x = load i64, ptr %operands
+  %y = load i64, ptr %y.at
+  %checked = call { i64, i1 } @llvm.CHECKED.with.overflow.i64(i64 %x, i64 %y)
+  %overflows = extractvalue { i64, i1 } %checked, 1
+  br i1 %overflows, label %slow, label %exact, !prof !1
+exact:
+  %mantissa = extractvalue { i64, i1 } %checked, 0
+  %by.decimals = call %value @pair(i64 %head, i64 %mantissa)
+  call void @give(ptr %out, %value %by.decimals)
+  br label %return
+other:
+  %is.float = call i1 @make_float(i64 %ah, i64 %bh, i1 %keeps.floats)
+  br i1 %is.float, label %floats, label %slow
+floats:
+  %a = call double @any_float(i64 %ah, i64 %ab)
+  %b = call double @any_float(i64 %bh, i64 %bb)
+  %float = FLOAT double %a, %b
+  %bits = bitcast double %float to i64
+  %by.floats = call %value @pair(i64 2, i64 %bits)
+  call void @give(ptr %out, %value %by.floats)
+  br label %return
+slow:
+  %result = call %value @slow2(ptr @mvbc_NAME, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb)
+  call void @give(ptr %out, %value %result)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
+}
+
+; STRING.MATH is plain arithmetic on integers that do not overflow.
+define internal %value @fast.string_NAME(ptr %function, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
   %out = alloca %value
   %a.int = icmp eq i64 %ah, 1
   %b.int = icmp eq i64 %bh, 1
@@ -53,13 +95,13 @@ return:
   ret %value %returned
 }
 
-define internal %value @fast.decimal_NAME(ptr %function, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
-  %result = call %value @fast.scaled_NAME(ptr %function, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) alwaysinline
+define internal %value @fast.vector_NAME(ptr %function, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
+  %result = call %value @fast.string_NAME(ptr %function, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) alwaysinline
   ret %value %result
 }
 
 ; Vector arithmetic is plain arithmetic on two numbers.
-define internal %value @fast.vector_NAME(ptr %function, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
+define internal %value @fast.vector_NAME.binary(ptr %function, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
   %out = alloca %value
   %a.tag = and i64 %ah, 255
   %b.tag = and i64 %bh, 255
@@ -70,7 +112,13 @@ define internal %value @fast.vector_NAME(ptr %function, ptr %site, i64 %ah, i64 
   %both.numbers = and i1 %a.number, %b.number
   br i1 %both.numbers, label %plain, label %slow
 plain:
-  %by.numbers = call %value @NAME(ptr %site, i64 %a.tag, i64 %ab, i64 %b.tag, i64 %bb) alwaysinline
+  %a = call %value @binary_number(ptr %site, i64 0, i64 %ah, i64 %ab) alwaysinline
+  %b = call %value @binary_number(ptr %site, i64 1, i64 %bh, i64 %bb) alwaysinline
+  %xh = extractvalue %value %a, 0
+  %xb = extractvalue %value %a, 1
+  %yh = extractvalue %value %b, 0
+  %yb = extractvalue %value %b, 1
+  %by.numbers = call %value @NAME(ptr %site, i64 %xh, i64 %xb, i64 %yh, i64 %yb) alwaysinline
   call void @give(ptr %out, %value %by.numbers)
   br label %return
 slow:

@@ -1,8 +1,34 @@
 ; Arithmetic and comparison on values whose kind is known only at run time. A "number" here has the
-; head 1 (integer), 2 (float) or 4 (null).
+; tag 1 (exact), 2 (float), 4 (null) or 6. In binary arithmetic its whole head is 1, 2 or 4.
 
 ; An operand of arithmetic.
 define internal %value @number(ptr %site, i64 %operand, i64 %head, i64 %body) {
+  %out = alloca %value
+  %is.exact = call i1 @is_exact(i64 %head)
+  br i1 %is.exact, label %exact, label %other
+exact:
+  %plain = and i64 %head, -7
+  %decimal = call %value @pair(i64 %plain, i64 %body)
+  call void @give(ptr %out, %value %decimal)
+  br label %return
+other:
+  %is.float = icmp eq i64 %head, 2
+  br i1 %is.float, label %float, label %slow
+float:
+  %real = call %value @pair(i64 2, i64 %body)
+  call void @give(ptr %out, %value %real)
+  br label %return
+slow:
+  %converted = call %value @mvbc_to_number(i64 %head, i64 %body, ptr %site, i64 %operand)
+  call void @give(ptr %out, %value %converted)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
+}
+
+; An operand of binary arithmetic.
+define internal %value @binary_number(ptr %site, i64 %operand, i64 %head, i64 %body) {
   %out = alloca %value
   %is.int = icmp eq i64 %head, 1
   br i1 %is.int, label %int, label %other
@@ -11,11 +37,14 @@ int:
   call void @give(ptr %out, %value %integer)
   br label %return
 other:
-  %kind = and i64 %head, 254
-  %is.float = icmp eq i64 %kind, 2
-  br i1 %is.float, label %float, label %slow
+  %is.float = icmp eq i64 %head, 2
+  %is.exact = call i1 @is_exact(i64 %head)
+  %is.number = or i1 %is.float, %is.exact
+  br i1 %is.number, label %float, label %slow
 float:
-  %real = call %value @pair(i64 2, i64 %body)
+  %number = call double @any_float(i64 %head, i64 %body)
+  %bits = bitcast double %number to i64
+  %real = call %value @pair(i64 2, i64 %bits)
   call void @give(ptr %out, %value %real)
   br label %return
 slow:
@@ -99,6 +128,30 @@ return:
   ret %value %returned
 }
 
+; INT of a division by a positive integer.
+define internal %value @quotient(ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
+  %out = alloca %value
+  %a.exact = trunc i64 %ah to i1
+  %b.int = icmp eq i64 %bh, 1
+  %is.positive = icmp sgt i64 %bb, 0
+  %b.ok = and i1 %b.int, %is.positive
+  %ok = and i1 %a.exact, %b.ok
+  br i1 %ok, label %fast, label %slow, !prof !0
+fast:
+  %dividend = call i64 @whole_part(i64 %ah, i64 %ab)
+  %quotient = sdiv i64 %dividend, %bb
+  %result = call %value @pair(i64 1, i64 %quotient)
+  call void @give(ptr %out, %value %result)
+  br label %return
+slow:
+  %other = call %value @slow2(ptr @mvbc_quotient, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb)
+  call void @give(ptr %out, %value %other)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
+}
+
 define internal %value @remainder(ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
   %out = alloca %value
   %a.int = icmp eq i64 %ah, 1
@@ -127,12 +180,16 @@ return:
 ; INT of a number. Only a float just short of an integer needs a closer look.
 define internal %value @whole(ptr %site, i64 %head, i64 %body) {
   %out = alloca %value
-  %is.float = icmp eq i64 %head, 2
-  br i1 %is.float, label %float, label %same
-same:
-  %itself = call %value @pair(i64 %head, i64 %body)
-  call void @give(ptr %out, %value %itself)
+  %is.exact = trunc i64 %head to i1
+  br i1 %is.exact, label %exact, label %inexact
+exact:
+  %part = call i64 @whole_part(i64 %head, i64 %body)
+  %whole = call %value @pair(i64 1, i64 %part)
+  call void @give(ptr %out, %value %whole)
   br label %return
+inexact:
+  %is.float = icmp eq i64 %head, 2
+  br i1 %is.float, label %float, label %slow, !prof !0
 float:
   %number = bitcast i64 %body to double
   %size = call double @llvm.fabs.f64(double %number)
@@ -150,7 +207,7 @@ fast:
   call void @give(ptr %out, %value %result)
   br label %return
 slow:
-  %other = call %value @slow1(ptr @mvbc_whole, ptr %site, i64 2, i64 %body)
+  %other = call %value @slow1(ptr @mvbc_whole, ptr %site, i64 %head, i64 %body)
   call void @give(ptr %out, %value %other)
   br label %return
 return:
@@ -212,30 +269,57 @@ as.exact:
   ret i1 %exactly
 }
 
-; Whether a relation holds between any two values; it does not if either is null.
-define internal i1 @compare(ptr %site, i64 %relation, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
+define internal i1 @compare_integers(i64 %relation, i64 %a, i64 %b) alwaysinline {
+  %less = icmp slt i64 %a, %b
+  %equal = icmp eq i64 %a, %b
+  %greater = icmp sgt i64 %a, %b
+  %result = call i1 @holds(i64 %relation, i1 %less, i1 %equal, i1 %greater)
+  ret i1 %result
+}
+
+; Whether a relation holds between any two values; it does not if either is null. Decimals are
+; compared here if they have no more than `most` decimals, and never if that is 0.
+define internal i1 @compare(ptr %site, i64 %relation, i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most) alwaysinline {
+  %aligned = alloca %value
   %a.int = icmp eq i64 %ah, 1
   %b.int = icmp eq i64 %bh, 1
   %both.int = and i1 %a.int, %b.int
   br i1 %both.int, label %ints, label %other
 ints:
-  %less = icmp slt i64 %ab, %bb
-  %equal = icmp eq i64 %ab, %bb
-  %greater = icmp sgt i64 %ab, %bb
-  %by.ints = call i1 @holds(i64 %relation, i1 %less, i1 %equal, i1 %greater)
+  %by.ints = call i1 @compare_integers(i64 %relation, i64 %ab, i64 %bb)
   ret i1 %by.ints
 other:
-  %a.tag = trunc i64 %ah to i8
-  %b.tag = trunc i64 %bh to i8
-  %a.from = sub i8 %a.tag, 1
-  %b.from = sub i8 %b.tag, 1
-  %a.number = icmp ult i8 %a.from, 3
-  %b.number = icmp ult i8 %b.from, 3
+  %has.decimals = icmp ne i64 %most, 0
+  %a.tagged = call i1 @is_exact(i64 %ah)
+  %b.tagged = call i1 @is_exact(i64 %bh)
+  %a.exact = select i1 %has.decimals, i1 %a.tagged, i1 %a.int
+  %b.exact = select i1 %has.decimals, i1 %b.tagged, i1 %b.int
+  %both.exact = and i1 %a.exact, %b.exact
+  %are.decimals = and i1 %both.exact, %has.decimals
+  br i1 %are.decimals, label %decimals, label %inexact
+decimals:
+  %fits = call i1 @align(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %aligned)
+  %head = call i64 @llvm.umax.i64(i64 %ah, i64 %bh)
+  %count = lshr i64 %head, 8
+  %are.few = icmp ule i64 %count, %most
+  %ok = and i1 %fits, %are.few
+  br i1 %ok, label %mantissas, label %slow, !prof !0
+mantissas:
+  %both = load %value, ptr %aligned
+  %x = extractvalue %value %both, 0
+  %y = extractvalue %value %both, 1
+  %by.decimals = call i1 @compare_integers(i64 %relation, i64 %x, i64 %y)
+  ret i1 %by.decimals
+inexact:
+  %a.float = icmp eq i64 %ah, 2
+  %b.float = icmp eq i64 %bh, 2
+  %a.number = or i1 %a.float, %a.exact
+  %b.number = or i1 %b.float, %b.exact
   %both.numbers = and i1 %a.number, %b.number
   br i1 %both.numbers, label %floats, label %slow
 floats:
-  %a = call double @as_float(i64 %ah, i64 %ab)
-  %b = call double @as_float(i64 %bh, i64 %bb)
+  %a = call double @float_of(i64 %ah, i64 %ab, i1 %has.decimals)
+  %b = call double @float_of(i64 %bh, i64 %bb, i1 %has.decimals)
   %by.floats = call i1 @compare_floats(i64 %relation, double %a, double %b) alwaysinline
   ret i1 %by.floats
 slow:
@@ -243,6 +327,22 @@ slow:
   %order = extractvalue %value %result, 1
   %by.order = call i1 @order_holds(i64 %relation, i64 %order)
   ret i1 %by.order
+}
+
+define internal i1 @compare_plain(ptr %site, i64 %relation, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
+  %result = call i1 @compare(ptr %site, i64 %relation, i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 0)
+  ret i1 %result
+}
+
+; Finer fractions may be within the tolerance of floats.
+define internal i1 @compare_binary(ptr %site, i64 %relation, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
+  %result = call i1 @compare(ptr %site, i64 %relation, i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 9)
+  ret i1 %result
+}
+
+define internal i1 @compare_exact(ptr %site, i64 %relation, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
+  %result = call i1 @compare(ptr %site, i64 %relation, i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 18)
+  ret i1 %result
 }
 
 ; `order` is -1, 0, 1, or 2 for null.

@@ -1,7 +1,9 @@
 ; What the runtime exports besides the built-ins, and the structures that both sides use.
 ;
 ; A value is two words, a head and a body. The head's low byte is the tag:
-; 0 unassigned, 1 integer, 2 float, 3 decimal, 4 null, 16 to 31 short text, 32 long text, 33 array.
+; 0 unassigned, 1 exact number, 2 float, 4 null, 16 to 31 short text, 32 long text, 33 array.
+; 3, 5 and 7 are read as 1 is: the rest of the head counts the decimals of the mantissa in the body.
+; So an integer's whole head is 1. 6 is a number that only the runtime works on.
 
 %value = type { i64, i64 }
 ; The site that is running, the innermost frame, the innermost link, the stack limit, whether
@@ -33,6 +35,7 @@ declare void @mvbc_free(i64, i64)
 declare void @mvbc_release_from(i64)
 declare %value @mvbc_to_number(i64, i64, ptr, i64)
 declare i64 @mvbc_to_integer(i64, i64, ptr, i64)
+declare double @mvbc_to_float(i64, i64) memory(none) willreturn
 declare zeroext i1 @mvbc_close(double, double) cold memory(none) willreturn
 declare %value @mvbc_concatenate(ptr, i64)
 declare void @mvbc_append(ptr, i64)
@@ -49,7 +52,11 @@ declare %value @mvbc_logical(ptr)
 declare %value @mvbc_order(ptr, ptr)
 declare %value @mvbc_whole(ptr)
 declare %value @mvbc_loop_number(ptr)
+declare %value @mvbc_add(ptr, ptr)
+declare %value @mvbc_subtract(ptr, ptr)
+declare %value @mvbc_multiply(ptr, ptr)
 declare %value @mvbc_divide(ptr, ptr)
+declare %value @mvbc_quotient(ptr, ptr)
 declare %value @mvbc_remainder(ptr, ptr)
 
 declare double @llvm.fabs.f64(double)
@@ -60,6 +67,8 @@ declare i64 @llvm.cttz.i64(i64, i1)
 declare i32 @llvm.ctlz.i32(i32, i1)
 declare i16 @llvm.ctpop.i16(i16)
 declare i64 @llvm.umin.i64(i64, i64)
+declare i64 @llvm.umax.i64(i64, i64)
+declare i64 @llvm.abs.i64(i64, i1)
 
 !0 = !{!"branch_weights", i32 2000, i32 1}
 !1 = !{!"branch_weights", i32 1, i32 2000}

@@ -105,6 +105,22 @@ return:
   ret %value %returned
 }
 
+; A copy that may be unassigned.
+define internal %value @share(i64 %head, i64 %body) {
+  %tag = trunc i64 %head to i8
+  %counted = icmp uge i8 %tag, 32
+  br i1 %counted, label %retain, label %done
+retain:
+  %object = inttoptr i64 %body to ptr
+  %count = load i32, ptr %object
+  %more = add i32 %count, 1
+  store i32 %more, ptr %object
+  br label %done
+done:
+  %itself = call %value @pair(i64 %head, i64 %body)
+  ret %value %itself
+}
+
 define internal void @drop(i64 %head, i64 %body) {
   %tag = trunc i64 %head to i8
   %counted = icmp uge i8 %tag, 32

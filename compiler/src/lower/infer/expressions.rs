@@ -8,8 +8,8 @@ use mvbc_interface::{Opt, Options};
 use super::{State, Variables};
 use crate::lower::internal_row;
 use crate::lower::ir::{
-    Argument, Arithmetic, CType, Callee, Expression, Instruction, Kinds, Operation, Place, Type,
-    VariableId,
+    Argument, Arithmetic, Block, CType, Callee, Expression, Instruction, Kinds, Math, Operation,
+    Place, Terminator, Type, VariableId,
 };
 
 pub(super) struct Evaluator<'a> {
@@ -20,7 +20,20 @@ pub(super) struct Evaluator<'a> {
 }
 
 impl Evaluator<'_> {
-    pub fn instruction(&mut self, instruction: &mut Instruction) {
+    pub fn block(&mut self, block: &mut Block) {
+        for (instruction, _) in &mut block.instructions {
+            self.instruction(instruction);
+        }
+        match &mut block.terminator {
+            Terminator::Branch(value, ..) | Terminator::Switch(value, ..) => {
+                _ = self.expression(value)
+            }
+            Terminator::Try { message, .. } => self.lend(&mut Place::Variable(*message)),
+            _ => {}
+        }
+    }
+
+    fn instruction(&mut self, instruction: &mut Instruction) {
         match instruction {
             Instruction::Assign {
                 place,
@@ -55,7 +68,7 @@ impl Evaluator<'_> {
                 self.call(callee, arguments);
                 result.iter().for_each(|&id| self.write(id, Type::ASSIGNED));
             }
-            Instruction::Allocate(_) => {}
+            Instruction::Declare(_) | Instruction::Allocate(_) => {}
             Instruction::Forget(id) => self.write(*id, Type::UNASSIGNED),
             Instruction::Fill(array, value) => {
                 let ty = self.expression(value).assigned();
@@ -93,7 +106,7 @@ impl Evaluator<'_> {
     }
 
     /// Whatever is lent a place may put anything in it.
-    pub fn lend(&mut self, place: &mut Place) {
+    fn lend(&mut self, place: &mut Place) {
         self.read(place);
         self.write(place.variable(), Type::ANY);
     }
@@ -134,9 +147,11 @@ impl Evaluator<'_> {
         }
     }
 
-    pub fn expression(&mut self, expression: &mut Expression) -> Type {
+    fn expression(&mut self, expression: &mut Expression) -> Type {
+        let math = self.options.math();
         expression.ty = match &mut expression.kind {
             Operation::Int(number) => Type::range(*number, *number),
+            Operation::Decimal(..) => Type::of(Kinds::DECIMAL),
             Operation::Float(_) => Type::FLOAT,
             Operation::Text(bytes) => Type::of(if bytes.len() <= SHORT_LIMIT {
                 Kinds::SHORT
@@ -150,20 +165,28 @@ impl Evaluator<'_> {
             Operation::Arithmetic(operator, pair) => {
                 let [a, b] = pair.each_mut().map(|operand| self.expression(operand));
                 match special_arithmetic(*operator, a, b, self.options) {
-                    Some(row) if row.returns == Returns::Number => Type::NUMBER.spreading([a, b]),
                     Some(row) if row.returns == Returns::Text => Type::SCALAR.spreading([a, b]),
                     Some(_) => Type::ASSIGNED,
-                    None => Type::arithmetic(*operator, a.numeric(), b.numeric()),
+                    None if is_rounded(*operator, self.options) => Type::NUMBER.spreading([a, b]),
+                    None => Type::arithmetic(math, *operator, a.numeric(math), b.numeric(math)),
                 }
             }
-            Operation::Whole(inner) => match self.expression(inner).numeric() {
-                ty if ty.may_be(Kinds::FLOAT) => ty.join(Type::NUMBER),
-                ty => ty,
+            Operation::Whole(inner) => match self.expression(inner).numeric(math) {
+                ty if ty.is(Kinds::INT | Kinds::NULL) => ty,
+                // Only a number that is too large for an integer stays as it is.
+                ty if math == Math::Decimal => ty.join(Type::NUMBER),
+                ty => ty.only(!Kinds::DECIMAL).join(Type::of(Kinds::INT)),
             },
-            Operation::Number(inner) => match self.expression(inner).numeric().without_null() {
-                Type::NONE => Type::NUMBER,
-                ty => ty,
-            },
+            Operation::Number(inner) => {
+                match self.expression(inner).numeric(math).only(!Kinds::NULL) {
+                    Type::NONE => Type::NUMBER,
+                    ty => ty,
+                }
+            }
+            Operation::IsFloat(inner) => {
+                self.expression(inner);
+                Type::BOOL
+            }
             Operation::Compare(_, pair) | Operation::And(pair) | Operation::Or(pair) => {
                 Type::BOOL.spreading(pair.each_mut().map(|operand| self.expression(operand)))
             }
@@ -233,17 +256,20 @@ pub fn special_arithmetic(
     b: Type,
     options: &Options,
 ) -> Option<&'static Builtin> {
-    let whole = a.numeric().is(Kinds::INT)
-        && b.numeric().is(Kinds::INT)
-        && !matches!(operator, Arithmetic::Divide | Arithmetic::Power);
+    let math = options.math();
+    let is_whole =
+        || Type::arithmetic(math, operator, a.numeric(math), b.numeric(math)).is(Kinds::INT);
     let family = if options.has(Opt::VecMath) && (a.may_be(Kinds::TEXT) || b.may_be(Kinds::TEXT)) {
         "vector"
-    } else if options.has(Opt::ScaledMath) && !whole {
-        "scaled"
-    } else if options.has(Opt::DecimalMath) && !whole && operator != Arithmetic::Power {
-        "decimal"
+    } else if math == Math::String && !is_whole() {
+        "string"
     } else {
         return None;
     };
     Some(internal_row(&format!("{family}_{}", operator.name())))
+}
+
+/// Whether it is an INT that rounds to PRECISION first, which only the runtime does.
+pub fn is_rounded(operator: Arithmetic, options: &Options) -> bool {
+    operator == Arithmetic::Quotient && options.has(Opt::IntPrecision)
 }

@@ -2,7 +2,7 @@
 //! changes. The result only makes code faster: no program can tell whether it ran.
 
 mod expressions;
-mod peel;
+mod floats;
 
 use std::cmp::Reverse;
 
@@ -12,7 +12,7 @@ use super::ir::{
 };
 use super::regions::Regions;
 use expressions::Evaluator;
-pub use expressions::special_arithmetic;
+pub use expressions::{is_rounded, special_arithmetic};
 
 /// The most variables that are followed from block to block, which keeps the time linear.
 const TRACKED: usize = 256;
@@ -26,17 +26,37 @@ type State = Vec<Type>;
 
 /// Gives every expression its type. Without `optimise`, nothing is assumed of any variable.
 pub fn infer(routine: &mut Routine, optimise: bool) {
-    let limit = if optimise { TRACKED } else { 0 };
-    let Some(mut analysis) = Analysis::solve(routine, limit) else {
-        return infer(routine, false);
-    };
-    if peel::peel_loops(routine, &analysis) {
-        let Some(again) = Analysis::solve(routine, limit) else {
-            return infer(routine, false);
-        };
-        analysis = again;
+    let settled = optimise
+        .then(|| Analysis::solve(routine))
+        .flatten()
+        .and_then(|first| match floats::copy_loops(routine, &first) {
+            true => Analysis::solve(routine),
+            false => Some(first),
+        });
+    match settled {
+        Some(analysis) => analysis.apply(routine),
+        None => assume_nothing(routine),
     }
-    analysis.apply(routine);
+}
+
+/// Types every block as though it could run with anything in any variable.
+fn assume_nothing(routine: &mut Routine) {
+    let count = routine.variables.len();
+    let mut evaluator = Evaluator {
+        variables: &mut Variables {
+            slots: vec![None; count],
+            private_arrays: vec![false; count],
+            stored: vec![Type::NONE; count],
+            changed: false,
+        },
+        state: &mut State::new(),
+        options: &routine.options,
+        widen: false,
+    };
+    routine
+        .blocks
+        .iter_mut()
+        .for_each(|block| evaluator.block(block));
 }
 
 /// What is known of the variables wherever the routine has got to.
@@ -67,12 +87,10 @@ struct Analysis {
     writes: Vec<[bool; TRACKED]>,
     /// The state on entry to each block that has been reached.
     entries: Vec<Option<State>>,
-    /// The state at the end of each block that closes a loop.
-    ends: Vec<Option<State>>,
 }
 
 impl Analysis {
-    fn new(routine: &Routine, limit: usize) -> Self {
+    fn new(routine: &Routine) -> Self {
         let count = routine.variables.len();
         let (mut weights, mut lent) = (vec![0_usize; count], vec![false; count]);
         for (block, depth) in routine.blocks.iter().zip(routine.loop_depths()) {
@@ -93,20 +111,19 @@ impl Analysis {
         };
         let mut tracked: Vec<VariableId> = (0..count).filter(is_scalar).map(VariableId).collect();
         tracked.sort_by_key(|id| Reverse(weights[id.0]));
-        tracked.truncate(limit);
+        tracked.truncate(TRACKED);
         let mut slots = vec![None; count];
         tracked
             .iter()
             .enumerate()
             .for_each(|(slot, id)| slots[id.0] = Some(slot));
         let is_private = |at: usize| {
-            limit > 0
-                && !lent[at]
+            !lent[at]
                 && routine.variables[at].storage == Storage::Local
                 && routine.variables[at]
                     .fixed
                     .as_ref()
-                    .is_some_and(|it| it.len() <= 2)
+                    .is_some_and(|it| it.len() <= 2 && it.iter().all(|&size| size > 0))
         };
 
         let regions = Regions::of(routine);
@@ -139,13 +156,13 @@ impl Analysis {
             lent,
             regions,
             writes,
-            ends: vec![None; entries.len()],
             entries,
         }
     }
 
-    fn solve(routine: &mut Routine, limit: usize) -> Option<Self> {
-        let mut analysis = Self::new(routine, limit);
+    /// There is no result unless it has settled.
+    fn solve(routine: &mut Routine) -> Option<Self> {
+        let mut analysis = Self::new(routine);
         let order = reverse_postorder(routine);
         for (instruction, _) in routine
             .blocks
@@ -166,7 +183,7 @@ impl Analysis {
                     pass >= EXACT_PASSES,
                 );
             }
-            if !analysis.variables.changed || limit == 0 {
+            if !analysis.variables.changed {
                 return Some(analysis);
             }
         }
@@ -189,19 +206,7 @@ impl Analysis {
             options,
             widen,
         };
-        for (instruction, _) in &mut block.instructions {
-            evaluator.instruction(instruction);
-        }
-        match &mut block.terminator {
-            Terminator::Branch(value, ..) | Terminator::Switch(value, ..) => {
-                _ = evaluator.expression(value)
-            }
-            Terminator::Try { message, .. } => evaluator.lend(&mut Place::Variable(*message)),
-            _ => {}
-        }
-        if block.terminator.successors().iter().any(|to| *to <= id) {
-            self.ends[id.0] = Some(state.clone());
-        }
+        evaluator.block(block);
         if let Terminator::Branch(condition, yes, no) = &block.terminator {
             for (to, truth) in [(*yes, true), (*no, false)] {
                 if let Some(state) = self.given(&state, condition, truth) {
@@ -229,6 +234,11 @@ impl Analysis {
             .for_each(|to| self.flow(to, &state));
     }
 
+    /// The type of a tracked variable at the start of a block that can run.
+    fn on_entry(&self, block: BlockId, id: VariableId) -> Option<Type> {
+        Some(self.entries[block.0].as_ref()?[self.variables.slots[id.0]?])
+    }
+
     fn flow(&mut self, to: BlockId, state: &State) {
         let Some(entry) = &mut self.entries[to.0] else {
             self.variables.changed = true;
@@ -244,7 +254,12 @@ impl Analysis {
     /// The state once a condition has turned out true or false, unless it cannot.
     fn given(&self, state: &State, condition: &Expression, truth: bool) -> Option<State> {
         let mut state = state.clone();
-        if let Operation::Compare(relation, pair) = &condition.kind {
+        if let (Operation::IsFloat(inner), true) = (&condition.kind, truth)
+            && let Operation::Load(Place::Variable(id)) = inner.kind
+            && let Some(slot) = self.variables.slots[id.0]
+        {
+            state[slot] = state[slot].may_be(Kinds::FLOAT).then_some(Type::FLOAT)?;
+        } else if let Operation::Compare(relation, pair) = &condition.kind {
             let relation = if truth { *relation } else { relation.negated() };
             for (one, relation, other) in [
                 (&pair[0], relation, &pair[1]),

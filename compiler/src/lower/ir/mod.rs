@@ -10,6 +10,7 @@ mod walk;
 use mvbc_interface::Options;
 use mvbc_interface::abi::{Clauses, RoutineKind};
 use mvbc_interface::builtin::Builtin;
+pub use mvbc_interface::math::{Arithmetic, Math};
 
 pub use crate::check::calls::{Call, Header};
 pub use crate::check::scope::{CType, CommonBlock, Storage, VariableId};
@@ -80,6 +81,8 @@ pub enum Instruction {
         arguments: Vec<Argument>,
         result: Option<VariableId>,
     },
+    /// Finds a block of COMMON, which grows to this routine's length.
+    Declare(usize),
     /// Makes an array whose sizes are `fixed`.
     Allocate(VariableId),
     /// Makes a variable unassigned again.
@@ -154,6 +157,8 @@ pub struct Expression {
 #[derive(Clone, Debug)]
 pub enum Operation {
     Int(i64),
+    /// A mantissa, and from 1 to 18 decimals.
+    Decimal(i64, u32),
     Float(f64),
     Text(Vec<u8>),
     Null,
@@ -165,6 +170,7 @@ pub enum Operation {
     Whole(Box<Expression>),
     /// A bound of FOR: a number, where null is a fault.
     Number(Box<Expression>),
+    IsFloat(Box<Expression>),
     Compare(Relation, Box<[Expression; 2]>),
     And(Box<[Expression; 2]>),
     Or(Box<[Expression; 2]>),
@@ -180,30 +186,6 @@ pub struct CCall {
     pub result: CType,
     pub parameters: Vec<CType>,
     pub arguments: Vec<Argument>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Arithmetic {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
-    Power,
-}
-
-impl Arithmetic {
-    /// The name of the internal built-in that handles its general case.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Add => "add",
-            Self::Subtract => "subtract",
-            Self::Multiply => "multiply",
-            Self::Divide => "divide",
-            Self::Remainder => "remainder",
-            Self::Power => "power",
-        }
-    }
 }
 
 /// A comparison, as the set of orders for which it is true.
@@ -277,8 +259,21 @@ impl Expression {
     pub fn is_constant(&self) -> bool {
         matches!(
             self.kind,
-            Operation::Int(_) | Operation::Float(_) | Operation::Text(_) | Operation::Null
+            Operation::Int(_)
+                | Operation::Decimal(..)
+                | Operation::Float(_)
+                | Operation::Text(_)
+                | Operation::Null
         )
+    }
+
+    /// The mantissa and the decimals of an exact constant.
+    pub fn as_exact(&self) -> Option<(i64, u32)> {
+        match self.kind {
+            Operation::Int(number) => Some((number, 0)),
+            Operation::Decimal(mantissa, decimals) => Some((mantissa, decimals)),
+            _ => None,
+        }
     }
 
     pub fn as_int(&self) -> Option<i64> {
@@ -356,6 +351,20 @@ impl Routine {
     /// Roughly how much code it makes.
     pub fn size(&self) -> usize {
         self.blocks.iter().map(Block::size).sum()
+    }
+
+    /// Whether anything that it does passes a test.
+    pub fn uses(&self, test: impl Fn(Use) -> bool) -> bool {
+        let mut found = false;
+        for block in &self.blocks {
+            block.walk(&mut |used| found |= test(used));
+        }
+        found
+    }
+
+    /// Whether its PRECISION may be other than the usual one.
+    pub fn sets_precision(&self) -> bool {
+        self.uses(|used| used.builtin().is_some_and(|row| row.name() == "PRECISION"))
     }
 
     /// Puts the blocks in a new order, and drops those that are left out or cannot be reached.

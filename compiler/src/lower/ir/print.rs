@@ -87,6 +87,7 @@ impl Routine {
                     listed(sizes, i64::to_string)
                 )
             }
+            Instruction::Declare(block) => format!("declare /{}/", self.commons[*block].name),
             Instruction::Forget(id) => format!("forget {}", self.name(*id)),
             Instruction::Fill(array, value) => {
                 format!("fill {}, {}", self.name(*array), self.expression(value))
@@ -164,6 +165,8 @@ impl Routine {
     fn expression(&self, expression: &Expression) -> String {
         match &expression.kind {
             Operation::Int(number) => number.to_string(),
+            Operation::Decimal(mantissa, decimals) => format!("{mantissa}e-{decimals}"),
+            Operation::IsFloat(inner) => format!("is_float({})", self.expression(inner)),
             Operation::Float(number) => format!("{number:?}"),
             Operation::Text(bytes) => format!("\"{}\"", bytes.escape_ascii()),
             Operation::Null => "null".into(),

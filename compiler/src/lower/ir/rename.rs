@@ -28,6 +28,7 @@ impl Block {
                     rename_call(Some(callee), arguments, new);
                     *result = result.map(new);
                 }
+                Instruction::Declare(_) => {}
                 Instruction::Allocate(id) | Instruction::Forget(id) => *id = new(*id),
                 Instruction::Fill(array, value) => {
                     *array = new(*array);
@@ -56,7 +57,11 @@ impl Place {
 impl Expression {
     fn rename(&mut self, new: Renaming) {
         match &mut self.kind {
-            Operation::Int(_) | Operation::Float(_) | Operation::Text(_) | Operation::Null => {}
+            Operation::Int(_)
+            | Operation::Decimal(..)
+            | Operation::Float(_)
+            | Operation::Text(_)
+            | Operation::Null => {}
             Operation::Take(id) => *id = new(*id),
             Operation::Load(place) => place.rename(new),
             Operation::Arithmetic(_, pair)
@@ -65,9 +70,10 @@ impl Expression {
             | Operation::Or(pair) => {
                 rename_all(&mut **pair, new);
             }
-            Operation::Whole(inner) | Operation::Number(inner) | Operation::Not(inner) => {
-                inner.rename(new)
-            }
+            Operation::Whole(inner)
+            | Operation::IsFloat(inner)
+            | Operation::Number(inner)
+            | Operation::Not(inner) => inner.rename(new),
             Operation::Concat(operands) => rename_all(operands, new),
             Operation::Builtin(_, arguments, _) => rename_call(None, arguments, new),
             Operation::C(call) => rename_call(Some(&mut call.callee), &mut call.arguments, new),

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Arithmetic, Relation};
+use super::{Arithmetic, Math, Relation};
 
 /// A set of kinds.
 pub struct Kinds;
@@ -16,8 +16,10 @@ impl Kinds {
     pub const SHORT: u8 = 16;
     pub const LONG: u8 = 32;
     pub const OBJECT: u8 = 64;
+    /// An exact number that is not held as an integer.
+    pub const DECIMAL: u8 = 128;
     pub const TEXT: u8 = Self::SHORT | Self::LONG;
-    pub const NUMBER: u8 = Self::INT | Self::FLOAT;
+    pub const NUMBER: u8 = Self::INT | Self::FLOAT | Self::DECIMAL;
     pub const COUNTED: u8 = Self::LONG | Self::OBJECT;
 }
 
@@ -32,7 +34,7 @@ pub struct Type {
 /// The integers that a float holds exactly.
 const EXACT: i64 = 1 << 53;
 /// The bound of a counter: something that starts within `EXACT` and moves by at most `COUNTER_STEP`.
-/// Passing it would take years, so a step leaves the bound where it is.
+/// Passing it would take years, so a step leaves the bound where it is. No other bound is near it.
 const COUNTER: i64 = 1 << 61;
 const COUNTER_STEP: i64 = 4;
 
@@ -62,12 +64,30 @@ impl Type {
         }
     }
 
+    /// Integers from `low` to `high`. A bound that could be taken for a counter's moves past that.
     pub const fn range(low: i64, high: i64) -> Self {
+        const fn clear_of_counter(bound: i64) -> i64 {
+            match bound > COUNTER / 2 && bound <= COUNTER {
+                true => COUNTER + 1,
+                false => bound,
+            }
+        }
         Self {
             kinds: Kinds::INT,
-            low,
-            high,
+            low: if low == i64::MIN {
+                low
+            } else {
+                -clear_of_counter(-low)
+            },
+            high: clear_of_counter(high),
         }
+    }
+
+    /// The same, with the bound of a counter at whichever ends are asked for.
+    fn counting(mut self, down: bool, up: bool) -> Self {
+        self.low = if down { -COUNTER } else { self.low };
+        self.high = if up { COUNTER } else { self.high };
+        self
     }
 
     /// `kinds` must not include integers.
@@ -134,28 +154,25 @@ impl Type {
     }
 
     /// As an operand of arithmetic: a number or null.
-    pub fn numeric(self) -> Self {
-        let kept = Self {
-            kinds: self.kinds & (Kinds::NUMBER | Kinds::NULL),
-            ..self
-        };
-        let zero = if self.may_be(Kinds::UNASSIGNED) {
-            Self::range(0, 0)
-        } else {
-            Self::NONE
-        };
-        kept.join(zero)
-            .join(if self.may_be(Kinds::TEXT | Kinds::OBJECT) {
-                Self::NUMBER
-            } else {
-                Self::NONE
-            })
+    pub fn numeric(self, math: Math) -> Self {
+        let mut numbers = self.only(Kinds::NUMBER | Kinds::NULL);
+        if self.may_be(Kinds::UNASSIGNED) {
+            numbers = numbers.join(Self::range(0, 0));
+        }
+        if self.may_be(Kinds::TEXT | Kinds::OBJECT) {
+            numbers = numbers.join(Self::NUMBER);
+        }
+        match math == Math::Binary && numbers.may_be(Kinds::DECIMAL) {
+            true => numbers.only(!Kinds::DECIMAL).with(Kinds::FLOAT),
+            false => numbers,
+        }
     }
 
-    pub fn without_null(self) -> Self {
-        Self {
-            kinds: self.kinds & !Kinds::NULL,
-            ..self
+    /// What is left of it among these kinds.
+    pub fn only(self, kinds: u8) -> Self {
+        match self.kinds & kinds {
+            kinds if kinds & Kinds::INT == 0 => Self::of(kinds),
+            kinds => Self { kinds, ..self },
         }
     }
 
@@ -167,35 +184,48 @@ impl Type {
     }
 
     /// The result of arithmetic on two `numeric` types.
-    pub fn arithmetic(operator: Arithmetic, a: Self, b: Self) -> Self {
-        let floats = a.may_be(Kinds::FLOAT) || b.may_be(Kinds::FLOAT);
-        let mut result = if floats { Self::FLOAT } else { Self::NONE };
+    pub fn arithmetic(math: Math, operator: Arithmetic, a: Self, b: Self) -> Self {
+        use Arithmetic::{Divide, Power, Quotient, Remainder};
+        let any = Self::NUMBER.numeric(math);
+        let mut result = Self::NONE;
         if a.may_be(Kinds::INT) && b.may_be(Kinds::INT) {
-            result = result.join(Self::on_integers(operator, a, b));
+            result = Self::on_integers(operator, a, b).unwrap_or(match (operator, math) {
+                (Divide, Math::Binary) if a.low >= -EXACT && a.high <= EXACT => Self::FLOAT,
+                (Divide | Power, _) | (_, Math::Decimal) => any,
+                _ => Self::of(Kinds::INT | Kinds::FLOAT),
+            });
         }
-        let may_be_zero = b.may_be(Kinds::FLOAT) || (b.low <= 0 && b.high >= 0);
-        result = match operator {
-            Arithmetic::Power => Self::NUMBER,
-            Arithmetic::Remainder if may_be_zero => result.join(a).join(Self::range(0, 0)),
-            _ => result,
-        };
+        let is_exact = |it: Self| it.may_be(Kinds::INT | Kinds::DECIMAL);
+        if is_exact(a) && is_exact(b) && a.join(b).may_be(Kinds::DECIMAL) {
+            result = result.join(any);
+        }
+        if a.join(b).may_be(Kinds::FLOAT) {
+            let stays = matches!(math, Math::Binary | Math::Exact);
+            let is_plain = !matches!(operator, Quotient | Remainder | Power);
+            result = result.join(if stays && is_plain { Self::FLOAT } else { any });
+        }
+        let may_be_zero = b.may_be(Kinds::FLOAT | Kinds::DECIMAL) || (b.low <= 0 && b.high >= 0);
+        if operator == Remainder && may_be_zero {
+            result = result.join(a).join(Self::range(0, 0));
+        }
         result.spreading([a, b])
     }
 
-    fn on_integers(operator: Arithmetic, a: Self, b: Self) -> Self {
-        let (a_low, a_high, b_low, b_high) =
-            (a.low as i128, a.high as i128, b.low as i128, b.high as i128);
-        let sum = |a: i128, b: i128| {
-            let (large, small) = if a.abs() > b.abs() { (a, b) } else { (b, a) };
-            if large.abs() == COUNTER.into() && small.abs() <= COUNTER_STEP.into() {
-                large
-            } else {
-                a + b
-            }
+    /// The range of the result, if it is always an integer.
+    fn on_integers(operator: Arithmetic, a: Self, b: Self) -> Option<Self> {
+        let [a_low, a_high, b_low, b_high] = [a.low, a.high, b.low, b.high].map(i128::from);
+        let steps =
+            |x: i128, y: i128| x.max(y) == COUNTER.into() && x.min(y).abs() <= COUNTER_STEP.into();
+        let sum = |b_low: i128, b_high: i128| {
+            let range = Self::range(
+                (a_low + b_low).try_into().ok()?,
+                (a_high + b_high).try_into().ok()?,
+            );
+            Some(range.counting(steps(-a_low, -b_low), steps(a_high, b_high)))
         };
         let (low, high) = match operator {
-            Arithmetic::Add => (sum(a_low, b_low), sum(a_high, b_high)),
-            Arithmetic::Subtract => (sum(a_low, -b_high), sum(a_high, -b_low)),
+            Arithmetic::Add => return sum(b_low, b_high),
+            Arithmetic::Subtract => return sum(-b_high, -b_low),
             Arithmetic::Multiply => {
                 let corners = [
                     a_low * b_low,
@@ -203,12 +233,16 @@ impl Type {
                     a_high * b_low,
                     a_high * b_high,
                 ];
-                corners
-                    .into_iter()
-                    .fold((i128::MAX, i128::MIN), |(low, high), it| {
-                        (low.min(it), high.max(it))
-                    })
+                (corners.into_iter().min()?, corners.into_iter().max()?)
             }
+            Arithmetic::Quotient if b_low > 0 => (
+                (a_low / b_low).min(a_low / b_high),
+                (a_high / b_low).max(a_high / b_high),
+            ),
+            Arithmetic::Quotient => (
+                -a_low.abs().max(a_high.abs()),
+                a_low.abs().max(a_high.abs()),
+            ),
             Arithmetic::Remainder => {
                 let most = (b_low.abs().max(b_high.abs()) - 1).max(0);
                 (
@@ -216,13 +250,9 @@ impl Type {
                     if a_high > 0 { most } else { 0 },
                 )
             }
-            Arithmetic::Divide if a.low >= -EXACT && a.high <= EXACT => return Self::FLOAT,
-            Arithmetic::Divide | Arithmetic::Power => return Self::NUMBER,
+            Arithmetic::Divide | Arithmetic::Power => return None,
         };
-        match (low.try_into(), high.try_into()) {
-            (Ok(low), Ok(high)) => Self::range(low, high),
-            _ => Self::NUMBER,
-        }
+        Some(Self::range(low.try_into().ok()?, high.try_into().ok()?))
     }
 
     /// What it can be if it stands in this relation to an integer of the type `other`.
@@ -238,7 +268,13 @@ impl Type {
             Relation::Greater => (other.low.saturating_add(1), i64::MAX),
             Relation::NotEqual => return Some(self),
         };
-        let (low, high) = (low.max(self.low), high.min(self.high));
+        let is_counter =
+            |bound: i64, own: i64| own.unsigned_abs() == COUNTER as u64 && bound.abs_diff(own) <= 1;
+        let bounds = Self::range(low, high).counting(
+            other.low < 0 && is_counter(low, other.low),
+            other.high > 0 && is_counter(high, other.high),
+        );
+        let (low, high) = (bounds.low.max(self.low), bounds.high.min(self.high));
         match low <= high {
             true => Some(Self { low, high, ..self }),
             false => (!self.is(Kinds::INT)).then(|| Self::of(self.kinds & !Kinds::INT)),
@@ -266,6 +302,7 @@ impl fmt::Display for Type {
             "short",
             "long",
             "object",
+            "decimal",
         ];
         let present = names
             .into_iter()

@@ -1,5 +1,7 @@
 //! Visits every part of a block.
 
+use mvbc_interface::builtin::Builtin;
+
 use super::{
     Argument, Block, Callee, Expression, Instruction, Operation, Place, Terminator, VariableId,
 };
@@ -15,6 +17,18 @@ pub enum Use<'a> {
     /// It hands out the address of a variable or of one of its elements.
     Lend(VariableId),
     Call(&'a Callee),
+}
+
+impl Use<'_> {
+    pub fn builtin(self) -> Option<&'static Builtin> {
+        match self {
+            Self::Expression(Expression {
+                kind: Operation::Builtin(row, ..),
+                ..
+            }) => Some(row),
+            _ => None,
+        }
+    }
 }
 
 type Visitor<'v, 'a> = &'v mut dyn FnMut(Use<'a>);
@@ -40,7 +54,7 @@ impl Block {
 }
 
 impl Instruction {
-    fn walk<'a>(&'a self, visit: Visitor<'_, 'a>) {
+    pub fn walk<'a>(&'a self, visit: Visitor<'_, 'a>) {
         match self {
             Self::Assign { place, value, .. } => {
                 value.walk(visit);
@@ -62,7 +76,7 @@ impl Instruction {
                 walk_call(callee, arguments, visit);
                 result.iter().for_each(|id| visit(Use::Lend(*id)));
             }
-            Self::Allocate(_) => {}
+            Self::Declare(_) | Self::Allocate(_) => {}
             Self::Forget(id) => visit(Use::Write(*id, None)),
             Self::Fill(array, value) => {
                 value.walk(visit);
@@ -85,7 +99,11 @@ impl Expression {
     pub fn walk<'a>(&'a self, visit: Visitor<'_, 'a>) {
         visit(Use::Expression(self));
         match &self.kind {
-            Operation::Int(_) | Operation::Float(_) | Operation::Text(_) | Operation::Null => {}
+            Operation::Int(_)
+            | Operation::Decimal(..)
+            | Operation::Float(_)
+            | Operation::Text(_)
+            | Operation::Null => {}
             Operation::Take(id) => visit(Use::Write(*id, None)),
             Operation::Load(place) => {
                 walk_all(place.subscripts().unwrap_or_default(), visit);
@@ -97,9 +115,10 @@ impl Expression {
             | Operation::Or(pair) => {
                 walk_all(&**pair, visit);
             }
-            Operation::Whole(inner) | Operation::Number(inner) | Operation::Not(inner) => {
-                inner.walk(visit)
-            }
+            Operation::Whole(inner)
+            | Operation::IsFloat(inner)
+            | Operation::Number(inner)
+            | Operation::Not(inner) => inner.walk(visit),
             Operation::Concat(operands) => walk_all(operands, visit),
             Operation::Builtin(_, arguments, _) => walk_arguments(arguments, visit),
             Operation::C(call) => walk_call(&call.callee, &call.arguments, visit),

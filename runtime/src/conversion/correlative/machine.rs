@@ -3,12 +3,13 @@
 use std::cmp::Ordering;
 
 use super::Source;
-use crate::context::{set_status, status};
+use crate::context::{math, set_status, status};
 use crate::conversion::decimal::Rounded;
 use crate::conversion::reader::Reader;
 use crate::conversion::{self, BAD_CODE, CONVERTED};
 use crate::global::Global;
-use crate::{Number, Value, fatal, mark, number, scan, text};
+use crate::number::operators;
+use crate::{Arithmetic, Math, Value, fatal, mark, number, scan, text};
 
 /// How deeply codes may run one another, through parentheses or dictionary names.
 const NESTING_LIMIT: usize = 30;
@@ -186,17 +187,32 @@ impl Formula {
     fn sum(&self, value: &Value) -> Value {
         let text = value.text();
         let elements = text.split(|&byte| byte >= mark::SUBVALUE);
-        let numbers = elements.map(|element| operand_number(&element.into(), self.fractions));
-        numbers
-            .fold(Number::Int(0), |sum, number| sum + number)
-            .into()
+        elements.fold(Value::int(0), |sum, element| {
+            let term = operand_number(&element.into(), self.fractions);
+            arithmetic(Arithmetic::Add, &sum, &term)
+        })
     }
 }
 
 /// What is no number counts as zero.
-fn operand_number(value: &Value, fractions: bool) -> Number {
-    let number = value.numeral().unwrap_or(Number::Int(0));
-    if fractions { number } else { number.whole() }
+fn operand_number(value: &Value, fractions: bool) -> Value {
+    match value.numeral() {
+        None => Value::int(0),
+        Some(_) if fractions => value.clone(),
+        Some(_) => whole(value),
+    }
+}
+
+fn whole(number: &Value) -> Value {
+    arithmetic(Arithmetic::Quotient, number, &Value::int(1))
+}
+
+/// Codes cut a fraction off as it stands, so INT.PRECISION does not apply.
+fn arithmetic(operator: Arithmetic, a: &Value, b: &Value) -> Value {
+    match math() {
+        Math::String => operators::apply(operator, a, b),
+        _ => a.number().apply(operator, b.number()).into(),
+    }
 }
 
 /// Applies `work` to the elements that are at the same position in each operand.
@@ -245,31 +261,34 @@ impl Operator {
 
     fn apply(self, values: &[Value], fractions: bool) -> Value {
         let number = |at: usize| operand_number(&values[at], fractions);
-        let quotient = |dividend: Number, divisor: Number| match (dividend, divisor) {
-            _ if divisor.is_zero() => Number::Int(0),
-            _ if fractions => dividend / divisor,
-            (Number::Int(a), Number::Int(b)) if b != -1 => Number::Int(a / b),
-            _ => (dividend / divisor).whole(),
+        let apply = |operator| arithmetic(operator, &number(0), &number(1));
+        let quotient = |dividend: &Value, divisor: &Value| match fractions {
+            _ if divisor.number().is_zero() => Value::int(0),
+            true => arithmetic(Arithmetic::Divide, dividend, divisor),
+            false => arithmetic(Arithmetic::Quotient, dividend, divisor),
         };
         match self {
-            Self::Add => (number(0) + number(1)).into(),
-            Self::Subtract => (number(0) - number(1)).into(),
-            Self::Multiply(scale) => {
-                quotient(number(0) * number(1), Number::Int(10_i64.pow(scale.into()))).into()
+            Self::Add => apply(Arithmetic::Add),
+            Self::Subtract => apply(Arithmetic::Subtract),
+            Self::Multiply(scale) => quotient(
+                &apply(Arithmetic::Multiply),
+                &Value::int(10_i64.pow(scale.into())),
+            ),
+            Self::Divide => quotient(&number(0), &number(1)),
+            Self::Remainder if number(1).number().is_zero() => {
+                arithmetic(Arithmetic::Add, &number(0), &Value::int(0))
             }
-            Self::Divide => quotient(number(0), number(1)).into(),
-            Self::Remainder if number(1).is_zero() => number(0).into(),
-            Self::Remainder => (number(0) % number(1)).into(),
+            Self::Remainder => apply(Arithmetic::Remainder),
             Self::Concatenate => [&*values[0].text(), &*values[1].text()].concat().into(),
             Self::Compare(test) => test(number::compare(&values[0], &values[1])).into(),
             Self::And => (values[0].truth() && values[1].truth()).into(),
             Self::Or => (values[0].truth() || values[1].truth()).into(),
-            Self::Integer => number(0).whole().into(),
+            Self::Integer => whole(&number(0)),
             Self::IsNull => (values[0].is_null() || *values[0].text() == [mark::NULL]).into(),
             Self::Substring => text::substring::substring(
                 &values[0].text(),
-                number(1).to_i64(),
-                number(2).to_i64(),
+                number(1).integer(),
+                number(2).integer(),
             ),
             Self::Choose => values[if values[0].truth() { 1 } else { 2 }].clone(),
         }
