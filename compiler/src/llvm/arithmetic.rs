@@ -114,7 +114,7 @@ impl<'c> Emitter<'c, '_> {
         };
         let are_numbers = a.ty.is(Kinds::NUMBER) && b.ty.is(Kinds::NUMBER);
         let is_inline = operator != Arithmetic::Power && !is_rounded(operator, options);
-        if !is_inline || !(self.is_warm() || is_native && are_numbers) {
+        if !is_inline || !(self.is_hot() || is_native && are_numbers) {
             return self.apply(internal_row(operator.name()), pair, ty);
         }
         let site = self.site_of(pair);
@@ -221,7 +221,7 @@ impl<'c> Emitter<'c, '_> {
 
     /// INT.
     pub fn whole(&mut self, inner: &Expression, ty: Type) -> Emitted<Operand<'c>> {
-        let is_inline = self.is_warm() && !self.routine.options.has(Opt::IntPrecision);
+        let is_inline = self.is_hot() && !self.routine.options.has(Opt::IntPrecision);
         self.adjusted(
             inner,
             ty,
@@ -237,7 +237,7 @@ impl<'c> Emitter<'c, '_> {
             inner,
             ty,
             Kinds::NULL,
-            self.is_warm(),
+            self.is_hot(),
             ["not_null", "loop_number"],
         )
     }

@@ -6,7 +6,6 @@ use mvbc_interface::abi::Clauses;
 use mvbc_interface::builtin::{Builtin, Class, Returns};
 
 use super::emitter::{Emitted, Emitter};
-use super::layout::Heat;
 use super::operands::Operand;
 use crate::lower::ir::{Argument, Expression, Math, Type};
 use crate::lower::may_run_basic;
@@ -128,7 +127,7 @@ impl<'c> Emitter<'c, '_> {
     /// The prelude's helper for a built-in, if it has one that fits and the code is hot.
     fn fast_path(&self, row: &Builtin, arguments: &[Argument]) -> Option<String> {
         // A row that applies only under some option means something else by the same name.
-        if self.heat < Heat::Hot || row.when.iter().any(|(_, on)| *on) {
+        if !self.is_hot() || row.when.iter().any(|(_, on)| *on) {
             return None;
         }
         let name = match row.class {

@@ -132,7 +132,7 @@ impl<'c> Emitter<'c, '_> {
             let (a, b) = (self.integer(a)?, self.integer(b)?);
             return self.builder.build_int_compare(predicate, a, b, "");
         }
-        if !self.is_warm() || self.routine.options.has(Opt::CompPrecision) {
+        if !self.is_hot() || self.routine.options.has(Opt::CompPrecision) {
             let order = self.order(pair)?;
             return self.order_holds(relation, order);
         }

@@ -7,7 +7,8 @@ use inkwell::values::{
     BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, FunctionValue, IntValue, PointerValue,
 };
 
-use super::layout::{Heat, Layout, SLOT};
+use super::heat::Heat;
+use super::layout::{Layout, SLOT};
 use super::module::Shared;
 use crate::check::calls::RoutineId;
 use crate::lower::ir::{self, Expression, Location, Operation, Place, VariableId};
@@ -21,8 +22,8 @@ pub struct Plan<'c, 'a> {
     pub shared: &'a Shared<'c, 'a>,
     pub id: RoutineId,
     pub routine: &'a ir::Routine,
-    pub layout: Layout,
-    /// The function of each region.
+    pub layout: &'a Layout,
+    /// The function of each region, which may be in another module.
     pub functions: Vec<FunctionValue<'c>>,
     /// Goes on wherever the code of the last GOSUB says.
     pub resume: FunctionValue<'c>,
@@ -86,8 +87,8 @@ impl<'c, 'a> Emitter<'c, 'a> {
     }
 
     /// Whether the helpers of the prelude go inline.
-    pub fn is_warm(&self) -> bool {
-        self.heat >= Heat::Warm
+    pub fn is_hot(&self) -> bool {
+        self.heat == Heat::Hot
     }
 
     pub fn new_block(&self) -> BasicBlock<'c> {
@@ -208,7 +209,7 @@ impl<'c, 'a> Emitter<'c, 'a> {
             call.add_attribute(
                 AttributeLoc::Function,
                 self.shared.attribute(
-                    if self.is_warm() {
+                    if self.is_hot() {
                         "alwaysinline"
                     } else {
                         "noinline"

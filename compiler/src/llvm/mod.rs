@@ -7,9 +7,11 @@ mod conditions;
 mod constants;
 mod debug_info;
 mod emitter;
+mod heat;
 mod layout;
 mod module;
 mod operands;
+mod paragraphs;
 mod partition;
 mod places;
 mod routine;
@@ -27,6 +29,9 @@ use inkwell::targets::{
 use rayon::prelude::*;
 
 pub use module::support_symbols;
+
+use layout::Layout;
+use partition::{Partition, Share};
 
 use crate::check::calls::{Directory, RoutineId};
 use crate::lower::ir;
@@ -98,16 +103,29 @@ pub fn compile(program: &Program, settings: Settings) -> Result<Vec<Vec<u8>>> {
             inkwell::llvm_sys::support::LLVMParseCommandLineOptions(2, flags.as_ptr(), c"".as_ptr())
         };
     });
-    let shares = partition::partition(program, settings.single);
-    shares
-        .par_iter()
-        .map(|share| compile_share(program, share, settings))
-        .collect()
+    let lay_out = |routines: &Vec<ir::Routine>| {
+        routines.iter().map(|it| Layout::of(it, settings.level > 0)).collect()
+    };
+    let layouts: Vec<Vec<Layout>> = program.units.par_iter().map(lay_out).collect();
+    let Partition { shares, divided } = partition::partition(program, &layouts, settings);
+    let build = Build { program, settings, layouts, divided };
+    let compile = |share| compile_share(&build, share);
+    shares.par_iter().with_max_len(1).map(compile).collect()
 }
 
-fn compile_share(program: &Program, share: &[usize], settings: Settings) -> Result<Vec<u8>> {
+/// What every module of a build is made from.
+pub struct Build<'p> {
+    program: &'p Program,
+    settings: Settings,
+    layouts: Vec<Vec<Layout>>,
+    /// The routines whose regions are in modules of their own.
+    divided: Vec<RoutineId>,
+}
+
+fn compile_share(build: &Build, share: &Share) -> Result<Vec<u8>> {
+    let settings = build.settings;
     let (context, machine) = (Context::create(), machine(settings.level)?);
-    let module = module::build(&context, &machine, program, share, settings)?;
+    let module = module::build(&context, &machine, build, share)?;
     if cfg!(debug_assertions) {
         module
             .verify()

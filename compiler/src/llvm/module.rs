@@ -16,7 +16,8 @@ use rustc_hash::FxHashMap;
 
 use super::constants::Constants;
 use super::debug_info::DebugInfo;
-use super::{Main, Program, Settings, partition, routine};
+use super::partition::Share;
+use super::{Build, Main, Program, Settings, partition, routine};
 use crate::check::calls::RoutineId;
 use crate::link::manifest;
 use crate::lower::ir::Terminator;
@@ -58,6 +59,7 @@ pub struct Shared<'c, 'p> {
     pub context: &'c Context,
     pub debug_info: Option<DebugInfo<'c>>,
     pub module: Module<'c>,
+    pub build: &'p Build<'p>,
     pub program: &'p Program,
     pub settings: Settings,
     pub word: IntType<'c>,
@@ -71,10 +73,10 @@ pub struct Shared<'c, 'p> {
 pub fn build<'c>(
     context: &'c Context,
     machine: &TargetMachine,
-    program: &Program,
-    units: &[usize],
-    settings: Settings,
+    build: &Build,
+    share: &Share,
 ) -> Result<Module<'c>> {
+    let (program, settings, units) = (build.program, build.settings, &share.units);
     let source = prelude();
     let buffer = MemoryBuffer::create_from_memory_range_copy(source.as_bytes(), "prelude");
     let module = context
@@ -95,6 +97,7 @@ pub fn build<'c>(
         context,
         debug_info: first.and_then(|first| DebugInfo::new(context, &module, first, settings)),
         module,
+        build,
         program,
         settings,
         word,
@@ -107,9 +110,10 @@ pub fn build<'c>(
     let of_unit =
         |&unit: &usize| (0..program.units[unit].len()).map(move |index| RoutineId { unit, index });
     let own: Vec<RoutineId> = units.iter().flat_map(of_unit).collect();
+    let part = share.part.as_ref().map(|(id, _)| id);
     let mut all = own.clone();
     if settings.level > 0 {
-        let callees = own.iter().flat_map(|&id| {
+        let callees = own.iter().chain(part).flat_map(|&id| {
             program[id]
                 .calls
                 .iter()
@@ -129,6 +133,9 @@ pub fn build<'c>(
         let slot_count = routine::define(&shared, id)?;
         shared.describe(id, slot_count);
     }
+    if let Some((id, regions)) = &share.part {
+        routine::define_part(&shared, *id, regions)?;
+    }
     let manifest: String = units
         .iter()
         .map(|&unit| program.manifests[unit].as_str())
@@ -143,7 +150,7 @@ pub fn build<'c>(
         Some(Main::Own(id)) if own.contains(id) => {
             shared.define_main("mvbc_main", shared.routines[id].1.as_pointer_value())?
         }
-        Some(Main::Linked(name)) if units.is_empty() => {
+        Some(Main::Linked(name)) if units.is_empty() && part.is_none() => {
             shared.define_main("mvbc_main_named", shared.c_string(name.as_bytes()))?
         }
         _ => {}
@@ -155,7 +162,7 @@ pub fn build<'c>(
             .iter()
             .any(|it| matches!(it.terminator, Terminator::Try { .. }))
     };
-    shared.mark_functions(all.iter().any(has_try));
+    shared.mark_functions(all.iter().chain(part).any(has_try));
     Ok(shared.module)
 }
 

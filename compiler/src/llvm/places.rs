@@ -15,6 +15,10 @@ use crate::lower::ir::{Argument, Expression, Kinds, Place, Storage, Type, Variab
 /// A NaN that no arithmetic makes.
 const UNASSIGNED_FLOAT: i64 = -2;
 
+/// A variable that is known to be one of these was last given something uncounted, so its unboxed
+/// copy is up to date.
+const SHADOWED: u8 = Kinds::NUMBER | Kinds::UNASSIGNED;
+
 /// How the cells of an array of plain numbers are held. Zero always means unassigned.
 pub struct Cells<'c> {
     /// The narrowest type with room for the range.
@@ -99,6 +103,9 @@ impl<'c> Emitter<'c, '_> {
                 self.builder.build_int_add(raw, self.int(cells.bias), "")?,
             )));
         }
+        if let Some(shadow) = self.shadow(id)?.filter(|_| ty.is(SHADOWED)) {
+            return self.typed(self.load_words(shadow)?, ty);
+        }
         let slot = self.place(place)?;
         if ty.may_be(Kinds::COUNTED) && !self.routine.variables[id.0].unboxed {
             return Ok(Operand::Stored(slot));
@@ -113,6 +120,9 @@ impl<'c> Emitter<'c, '_> {
             let cell = self.cell(id, subscripts)?;
             return self.store(cell, 0, self.encoded(id, words.1)?);
         }
+        if let Some(shadow) = self.shadow(id)?.filter(|_| !value.ty.may_be(Kinds::COUNTED)) {
+            self.store_words(shadow, words)?;
+        }
         let slot = self.place(place)?;
         if old.may_be(Kinds::COUNTED) {
             self.call("assign", &[slot.into(), words.0.into(), words.1.into()])
@@ -120,6 +130,22 @@ impl<'c> Emitter<'c, '_> {
         } else {
             self.store_words(slot, words)
         }
+    }
+
+    pub fn forget(&mut self, id: VariableId) -> Emitted<()> {
+        if let Some(shadow) = self.shadow(id)? {
+            self.store(shadow, 0, self.tag(tag::UNASSIGNED))?;
+        }
+        match self.routine.variables[id.0].unboxed {
+            true => self.store(self.variable(id)?, 0, self.tag(tag::UNASSIGNED)),
+            false => self.call("release", &[self.variable(id)?.into()]).map(drop),
+        }
+    }
+
+    /// The address of a variable's unboxed copy, if it has one.
+    fn shadow(&self, id: VariableId) -> Emitted<Option<PointerValue<'c>>> {
+        let offset = self.plan.layout.shadows[id.0];
+        offset.map(|offset| self.offset(self.numbers, offset)).transpose()
     }
 
     pub fn cells(&self, id: VariableId) -> Cells<'c> {

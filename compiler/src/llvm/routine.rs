@@ -1,119 +1,128 @@
 //! The functions of one routine: its regions, and the entry that makes and frees its variables.
 
-use inkwell::attributes::AttributeLoc;
+use inkwell::GlobalVisibility;
+use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::module::Linkage;
 use inkwell::values::FunctionValue;
 
 use super::emitter::{Emitted, Emitter, Plan};
-use super::layout::{CODE, Heat, Layout, SLOT};
+use super::heat::Heat;
+use super::layout::{CODE, Layout, SLOT};
 use super::module::Shared;
+use super::paragraphs::Treatment;
 use super::statements::{EXITED, RESUME_AT};
 use crate::check::calls::RoutineId;
-use crate::lower::ir::{Expression, Operation, Routine, Type};
-use crate::lower::regions::Region;
+use crate::lower::ir::{Expression, Operation, Type};
 
 /// The size of the runtime's `context::Frame`.
 const FRAME: usize = 48;
 /// A routine with no more slots than this frees them inline.
-const FEW_SLOTS: usize = 6;
-/// A routine larger than this keeps its larger regions apart, so that no function grows without limit.
-const LARGE_ROUTINE: usize = 1500;
-const SMALL_REGION: usize = 30;
-/// How much of one routine's cold code LLVM optimises. It is nearly all calls of the runtime, so
-/// there is little to gain, and it would be most of the time that a huge routine takes to build.
-const COLD_BUDGET: usize = 2000;
+const FEW_SLOTS: usize = 16;
 
-/// Defines a routine, and gives the number of its slots.
+/// Defines a routine, and gives the number of its slots. If it is divided, most of its regions are
+/// left to other modules.
 pub fn define<'c>(shared: &Shared<'c, '_>, id: RoutineId) -> Emitted<usize> {
-    let routine = &shared.program[id];
-    let layout = Layout::of(routine, shared.settings.level > 0);
-    let is_large = layout
-        .regions
-        .all
-        .iter()
-        .map(|region| region.size)
-        .sum::<usize>()
-        > LARGE_ROUTINE;
-    let mut cold = 0;
-    let declare = |(at, region): (usize, &Region)| {
-        let function = declare_region(shared, &format!("{}.{at}", routine.header.name), &layout);
-        let is_small_leaf =
-            region.size <= SMALL_REGION && layout.leaves[at] && region.reaches.is_empty();
-        // LLVM counts slow paths against inlining. With one caller, which comes before it, it cannot recurse.
-        let mut callers = layout
-            .regions
-            .all
-            .iter()
-            .enumerate()
-            .flat_map(|(from, it)| it.reaches.iter().filter(|&&to| to == at).map(move |_| from));
-        let mut is_called_once = || {
-            callers.next().is_none_or(|from| from < at)
-                && callers.next().is_none()
-                && !calls_itself(routine, region)
-        };
-        let is_cold = region
-            .blocks
-            .iter()
-            .all(|id| layout.heat[id.0] == Heat::Cold);
-        cold += if is_cold { region.size } else { 0 };
-        if is_cold && cold > COLD_BUDGET {
-            for name in ["optnone", "noinline"] {
-                function.add_attribute(AttributeLoc::Function, shared.attribute(name, 0));
-            }
-        } else if !is_large && (is_small_leaf || is_called_once()) {
-            function.add_attribute(AttributeLoc::Function, shared.attribute("alwaysinline", 0));
-        } else if is_large && region.size > SMALL_REGION {
-            function.add_attribute(AttributeLoc::Function, shared.attribute("noinline", 0));
-        }
-        function
+    let (routine, layout) = (&shared.program[id], &shared.build.layouts[id.unit][id.index]);
+    let is_divided = shared.build.divided.contains(&id);
+    let own = match is_divided {
+        true => with_inline_regions(layout, &[], layout.resumed.iter().chain(&[0])),
+        false => (0..layout.regions.all.len()).collect(),
     };
-    let functions = layout.regions.all.iter().enumerate().map(declare).collect();
-    let resume = declare_region(shared, &format!("{}.resume", routine.header.name), &layout);
-    let plan = Plan {
-        shared,
-        id,
-        routine,
-        layout,
-        functions,
-        resume,
-    };
-
+    let plan = plan(shared, id, &own);
     if let Some(debug_info) = &shared.debug_info {
         debug_info.describe_functions(&plan);
     }
-
-    let mut temporaries = 0;
-    let mut order: Vec<usize> = (0..plan.functions.len()).collect();
-    // A GOSUB needs to know whether its paragraph is silent.
-    order.sort_by_key(|&number| !plan.layout.leaves[number]);
-    for number in order {
-        let mut emitter = Emitter::new(&plan, plan.functions[number])?;
-        emitter.region(number)?;
-        temporaries = temporaries.max(emitter.most_temporaries);
-    }
-    Emitter::new(&plan, resume)?.resume()?;
-    let slot_count = plan.layout.slots_size / SLOT + temporaries;
+    let used = define_regions(&plan, own)?;
+    Emitter::new(&plan, plan.resume)?.resume()?;
+    let temporaries = if is_divided { routine.most_operands() } else { used };
+    let slot_count = layout.slots_size / SLOT + temporaries;
     Emitter::new(&plan, shared.routines[&id].0)?.entry(slot_count)?;
     Ok(slot_count)
 }
 
-fn calls_itself(routine: &Routine, region: &Region) -> bool {
-    region
-        .blocks
-        .iter()
-        .any(|id| routine.blocks[id.0].terminator.entered() == Some(region.blocks[0]))
+/// Defines some regions of a routine that is divided.
+pub fn define_part(shared: &Shared, id: RoutineId, regions: &[usize]) -> Emitted<()> {
+    let layout = &shared.build.layouts[id.unit][id.index];
+    let reached = regions.iter().flat_map(|&at| &layout.regions.all[at].reaches);
+    let own = with_inline_regions(layout, regions, reached);
+    let used = define_regions(&plan(shared, id, &own), own)?;
+    assert!(used <= shared.program[id].most_operands(), "an instruction has no slots for its operands");
+    Ok(())
+}
+
+/// Some regions, and those that go inline among the ones that are reached and their own callees.
+fn with_inline_regions<'l>(layout: &'l Layout, regions: &[usize], reached: impl Iterator<Item = &'l usize>) -> Vec<usize> {
+    let (mut all, mut pending): (_, Vec<_>) = (regions.to_vec(), reached.collect());
+    while let Some(&at) = pending.pop() {
+        if layout.treatments[at] == Treatment::Inline && !all.contains(&at) {
+            all.push(at);
+            pending.extend(&layout.regions.all[at].reaches);
+        }
+    }
+    all
+}
+
+/// Gives the most temporaries that any of them uses.
+fn define_regions(plan: &Plan, mut regions: Vec<usize>) -> Emitted<usize> {
+    // A GOSUB needs to know whether its paragraph is silent.
+    regions.sort_by_key(|&number| !plan.layout.leaves[number]);
+    regions.into_iter().try_fold(0, |most, number| {
+        let mut emitter = Emitter::new(plan, plan.functions[number])?;
+        emitter.region(number)?;
+        Ok(emitter.most_temporaries.max(most))
+    })
+}
+
+/// Declares the functions of a routine, of which this module is to define the regions in `own`.
+fn plan<'c, 'a>(shared: &'a Shared<'c, 'a>, id: RoutineId, own: &[usize]) -> Plan<'c, 'a> {
+    let (routine, layout) = (&shared.program[id], &shared.build.layouts[id.unit][id.index]);
+    let is_divided = shared.build.divided.contains(&id);
+    let declare = |suffix: &str, is_shared: bool| {
+        let name = &routine.header.name;
+        match is_shared {
+            true => declare_region(shared, &format!("{name}.{suffix}.{}.{}", id.unit, id.index), layout, Linkage::External),
+            false => declare_region(shared, &format!("{name}.{suffix}"), layout, Linkage::Internal),
+        }
+    };
+    let mut is_own = vec![false; layout.treatments.len()];
+    own.iter().for_each(|&at| is_own[at] = true);
+    let function = |(at, &treatment): (usize, &Treatment)| {
+        let is_copy = treatment == Treatment::Inline && is_own[at];
+        let function = declare(&at.to_string(), is_divided && !is_copy);
+        let attributes: &[&str] = match treatment {
+            Treatment::Inline => &["alwaysinline"],
+            Treatment::Apart => &["noinline"],
+            Treatment::Unoptimised => &["noinline", "optnone"],
+        };
+        for name in attributes {
+            function.add_attribute(AttributeLoc::Function, shared.attribute(name, 0));
+        }
+        function
+    };
+    Plan {
+        shared,
+        id,
+        routine,
+        layout,
+        functions: layout.treatments.iter().enumerate().map(function).collect(),
+        resume: declare("resume", is_divided),
+    }
 }
 
 /// A region takes the slots and the numbers, and gives the code with which it ended.
-fn declare_region<'c>(shared: &Shared<'c, '_>, name: &str, layout: &Layout) -> FunctionValue<'c> {
+fn declare_region<'c>(shared: &Shared<'c, '_>, name: &str, layout: &Layout, linkage: Linkage) -> FunctionValue<'c> {
     let signature = shared
         .word
         .fn_type(&[shared.pointer.into(), shared.pointer.into()], false);
-    let function = shared
-        .module
-        .add_function(name, signature, Some(Linkage::Internal));
+    let function = shared.module.add_function(name, signature, Some(linkage));
+    if linkage == Linkage::External {
+        function.as_global_value().set_visibility(GlobalVisibility::Hidden);
+    }
+    // From LLVM 21 on, `captures` takes a set of ways, and 0 is none.
+    let has_captures = Attribute::get_named_enum_kind_id("captures") != 0;
     for (name, value) in [
         ("noalias", 0),
+        (if has_captures { "captures" } else { "nocapture" }, 0),
         ("writable", 0),
         ("align", 8),
         ("dereferenceable", layout.numbers_size as u64),
@@ -145,7 +154,7 @@ impl Emitter<'_, '_> {
     fn entry(&mut self, slot_count: usize) -> Emitted<()> {
         let (shared, layout, arguments) = (self.shared, &self.plan.layout, self.slots);
         self.heat = if shared.settings.level > 0 {
-            Heat::Warm
+            Heat::Hot
         } else {
             Heat::Cold
         };

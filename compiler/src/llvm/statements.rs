@@ -6,7 +6,7 @@ use inkwell::values::{FunctionValue, InstructionOpcode, IntValue, LLVMTailCallKi
 use rustc_hash::FxHashMap;
 
 use super::emitter::{Emitted, Emitter};
-use super::layout::Heat;
+use super::heat::Heat;
 use super::layout::{CODE, SLOT};
 use super::operands::Operand;
 use crate::lower::ir::{BlockId, Instruction, Terminator, VariableId};
@@ -28,7 +28,7 @@ fn is_silent(function: FunctionValue) -> bool {
     let mut instructions = function
         .get_basic_block_iter()
         .flat_map(|block| block.get_instructions());
-    instructions.all(|instruction| instruction.get_opcode() != InstructionOpcode::Call)
+    function.count_basic_blocks() > 0 && instructions.all(|instruction| instruction.get_opcode() != InstructionOpcode::Call)
 }
 
 impl<'c> Emitter<'c, '_> {
@@ -102,12 +102,7 @@ impl<'c> Emitter<'c, '_> {
                 arguments,
                 result,
             } => self.call_routine(callee, *kind, arguments, *result),
-            Instruction::Forget(id) if self.routine.variables[id.0].unboxed => {
-                self.store(self.variable(*id)?, 0, self.int(0))
-            }
-            Instruction::Forget(id) => self
-                .call("release", &[self.variable(*id)?.into()])
-                .map(drop),
+            Instruction::Forget(id) => self.forget(*id),
             Instruction::Declare(block) => self.declare_common(*block),
             Instruction::Allocate(array) => self.allocate_array(*array),
             Instruction::Fill(array, value) => self.fill(*array, value),

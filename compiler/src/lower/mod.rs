@@ -225,6 +225,7 @@ impl<'a> Lowerer<'a> {
             fixed: self.fixed.remove(&VariableId(at)),
             stored: Type::ANY,
             unboxed: false,
+            shadowed: false,
         };
         let mut lowered = ir::Routine {
             header,

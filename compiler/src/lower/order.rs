@@ -3,7 +3,7 @@
 
 use super::Lowerer;
 use super::ir::{
-    Argument, Expression, Instruction, Operation, Place, Storage, Terminator, Use, VariableId,
+    Argument, Expression, Instruction, Operation, Place, Storage, Use, VariableId,
 };
 use crate::syntax::ast;
 
@@ -79,12 +79,9 @@ impl Lowerer<'_> {
             };
             let instructions = &block.instructions[std::mem::take(&mut skipped)..];
             instructions.iter().for_each(|(it, _)| it.walk(&mut note));
-            match &block.terminator {
-                Terminator::Branch(value, ..) | Terminator::Switch(value, ..) => {
-                    value.walk(&mut note)
-                }
-                other if other.entered().is_some() => return None,
-                _ => {}
+            block.terminator.walk(&mut note);
+            if block.terminator.entered().is_some() {
+                return None;
             }
         }
         Some(written)

@@ -9,8 +9,9 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::ir::{BlockId, Routine, Terminator};
 
-/// A region is cut at this size outside loops, and at four times it inside them.
-const LARGE: usize = 1000;
+/// A region is cut at this size, but never inside a loop of up to `WHOLE_LOOP`.
+const LARGE: usize = 600;
+const WHOLE_LOOP: usize = 1500;
 
 pub struct Regions {
     pub all: Vec<Region>,
@@ -28,6 +29,13 @@ pub struct Region {
     pub diverts: bool,
 }
 
+impl Region {
+    pub fn calls_itself(&self, routine: &Routine) -> bool {
+        let enters = |id: &BlockId| routine.blocks[id.0].terminator.entered() == Some(self.blocks[0]);
+        self.blocks.iter().any(enters)
+    }
+}
+
 impl Regions {
     pub fn of(routine: &Routine) -> Self {
         let sizes: Vec<usize> = routine.blocks.iter().map(|block| block.size()).collect();
@@ -38,9 +46,9 @@ impl Regions {
         let mut entries: Vec<usize> = std::iter::once(0).chain(entered.map(|id| id.0)).collect();
         let mut head_of = heads(routine, &entries);
         if sizes.iter().sum::<usize>() > LARGE {
-            let (depths, mut filled) = (routine.loop_depths(), vec![0; sizes.len()]);
+            let (whole, mut filled) = (inside_small_loops(routine, &sizes), vec![0; sizes.len()]);
             for (at, &head) in head_of.iter().enumerate() {
-                if filled[head] > if depths[at] == 0 { LARGE } else { 4 * LARGE } {
+                if filled[head] > LARGE && !whole[at] {
                     entries.push(at);
                     filled[head] = 0;
                 }
@@ -116,6 +124,17 @@ impl Regions {
         }
         facts
     }
+}
+
+/// Whether each block comes after the first of a loop that is small enough to be kept whole.
+fn inside_small_loops(routine: &Routine, sizes: &[usize]) -> Vec<bool> {
+    let mut inside = vec![false; sizes.len()];
+    for (first, last) in routine.loops() {
+        if last - first <= WHOLE_LOOP && sizes[first..=last].iter().sum::<usize>() <= WHOLE_LOOP {
+            inside[first + 1..=last].fill(true);
+        }
+    }
+    inside
 }
 
 /// For each block, the outermost block that every path to it from an entry passes through.

@@ -5,7 +5,8 @@ use mvbc_interface::builtin::{Builtin, Returns};
 use mvbc_interface::pattern::NullRule;
 use mvbc_interface::{Opt, Options};
 
-use super::{State, Variables};
+use super::Stored;
+use super::tracking::Tracked;
 use crate::lower::internal_row;
 use crate::lower::ir::{
     Argument, Arithmetic, Block, CType, Callee, Expression, Instruction, Kinds, Math, Operation,
@@ -13,8 +14,12 @@ use crate::lower::ir::{
 };
 
 pub(super) struct Evaluator<'a> {
-    pub variables: &'a mut Variables,
-    pub state: &'a mut State,
+    pub private: &'a [bool],
+    pub tracked: &'a Tracked,
+    pub stored: &'a mut Stored,
+    pub state: &'a mut [Type],
+    /// All that the region stores in each variable that it tracks.
+    pub written: &'a mut [Type],
     pub options: &'a Options,
     pub widen: bool,
 }
@@ -72,36 +77,30 @@ impl Evaluator<'_> {
             Instruction::Forget(id) => self.write(*id, Type::UNASSIGNED),
             Instruction::Fill(array, value) => {
                 let ty = self.expression(value).assigned();
-                self.variables
-                    .record(*array, self.variables.stored[array.0].widen(ty));
+                self.stored.record(*array, self.stored.types[array.0].widen(ty));
             }
         }
     }
 
     fn read(&mut self, place: &mut Place) -> Type {
-        let id = place.variable().0;
-        match place {
-            Place::Variable(_) => {
-                self.variables.slots[id].map_or(Type::ANY, |slot| self.state[slot])
-            }
-            Place::Element(_, subscripts) => {
-                subscripts
-                    .iter_mut()
-                    .for_each(|subscript| _ = self.expression(subscript));
-                let known = self.variables.private_arrays[id];
-                if known {
-                    self.variables.stored[id].with(Kinds::UNASSIGNED)
-                } else {
-                    Type::ANY
-                }
-            }
+        if let Place::Element(_, subscripts) = place {
+            subscripts.iter_mut().for_each(|subscript| _ = self.expression(subscript));
+        }
+        let id = place.variable();
+        match self.tracked.slot(id) {
+            Some(slot) => self.state[slot],
+            None if self.private[id.0] => self.stored.anywhere(id),
+            None => Type::ANY,
         }
     }
 
     fn write(&mut self, id: VariableId, ty: Type) {
-        self.variables.record(id, ty);
-        if let Some(slot) = self.variables.slots[id.0] {
+        if self.private[id.0] {
+            self.stored.record(id, ty);
+        }
+        if let Some(slot) = self.tracked.slot(id) {
             self.state[slot] = ty;
+            self.written[slot].absorb(ty);
         }
     }
 

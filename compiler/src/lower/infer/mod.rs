@@ -3,275 +3,247 @@
 
 mod expressions;
 mod floats;
+mod tracking;
 
-use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use super::ir::{
-    Block, BlockId, Expression, Instruction, Kinds, Operation, Place, Routine, Storage, Terminator,
-    Type, Use, VariableId,
+    BlockId, Expression, Instruction, Kinds, Operation, Place, Routine, Terminator, Type, Use,
+    VariableId,
 };
-use super::regions::Regions;
 use expressions::Evaluator;
 pub use expressions::{is_rounded, special_arithmetic};
+use tracking::{Tracked, Tracking};
 
-/// The most variables that are followed from block to block, which keeps the time linear.
-const TRACKED: usize = 256;
-/// From this pass on, ranges that still grow are widened.
-const EXACT_PASSES: usize = 2;
-/// A routine that needs more passes than this is compiled as though nothing were known.
-const MOST_PASSES: usize = 80;
+/// Once a block has run this often, ranges that still grow are widened. That makes every type
+/// change only a few times, so inference always settles.
+const EXACT_RUNS: u8 = 2;
 
-/// The type of each tracked variable at one point.
+/// The type of each variable that a region tracks, at one point.
 type State = Vec<Type>;
 
 /// Gives every expression its type. Without `optimise`, nothing is assumed of any variable.
 pub fn infer(routine: &mut Routine, optimise: bool) {
-    let settled = optimise
-        .then(|| Analysis::solve(routine))
-        .flatten()
-        .and_then(|first| match floats::copy_loops(routine, &first) {
-            true => Analysis::solve(routine),
-            false => Some(first),
-        });
-    match settled {
-        Some(analysis) => analysis.apply(routine),
-        None => assume_nothing(routine),
+    if !optimise {
+        return assume_nothing(routine);
     }
+    let mut analysis = Analysis::solve(routine);
+    if floats::copy_loops(routine, &analysis) {
+        analysis = Analysis::solve(routine);
+    }
+    analysis.apply(routine);
 }
 
 /// Types every block as though it could run with anything in any variable.
 fn assume_nothing(routine: &mut Routine) {
     let count = routine.variables.len();
     let mut evaluator = Evaluator {
-        variables: &mut Variables {
-            slots: vec![None; count],
-            private_arrays: vec![false; count],
-            stored: vec![Type::NONE; count],
-            changed: false,
-        },
-        state: &mut State::new(),
+        private: &vec![false; count],
+        tracked: &Tracked::default(),
+        stored: &mut Stored::of(count),
+        state: &mut [],
+        written: &mut [],
         options: &routine.options,
         widen: false,
     };
-    routine
-        .blocks
-        .iter_mut()
-        .for_each(|block| evaluator.block(block));
+    routine.blocks.iter_mut().for_each(|block| evaluator.block(block));
 }
 
-/// What is known of the variables wherever the routine has got to.
-struct Variables {
-    /// The place of each tracked variable in a state.
-    slots: Vec<Option<usize>>,
-    /// Local arrays of fixed size whose elements are only read and assigned.
-    private_arrays: Vec<bool>,
-    /// All that is ever stored in each variable, or in its elements.
-    stored: Vec<Type>,
-    changed: bool,
+/// All that is ever stored in each variable, or in its elements.
+struct Stored {
+    types: Vec<Type>,
+    /// The variables whose types have grown since their users were last told.
+    grown: Vec<VariableId>,
 }
 
-impl Variables {
+impl Stored {
+    fn of(count: usize) -> Self {
+        Self { types: vec![Type::NONE; count], grown: Vec::new() }
+    }
+
     fn record(&mut self, id: VariableId, ty: Type) {
-        let joined = self.stored[id.0].join(ty);
-        self.changed |= joined != self.stored[id.0];
-        self.stored[id.0] = joined;
+        if self.types[id.0].absorb(ty) {
+            self.grown.push(id);
+        }
+    }
+
+    /// What a private variable may hold where it is not tracked.
+    fn anywhere(&self, id: VariableId) -> Type {
+        self.types[id.0].with(Kinds::UNASSIGNED)
     }
 }
 
 struct Analysis {
-    variables: Variables,
-    tracked: Vec<VariableId>,
-    lent: Vec<bool>,
-    regions: Regions,
-    /// For each region, the tracked variables that a GOSUB to it may change.
-    writes: Vec<[bool; TRACKED]>,
+    tracking: Tracking,
+    stored: Stored,
+    /// For each region, what it and those that it leads to store in the variables that it tracks.
+    written: Vec<State>,
+    /// For each region, the blocks of others that lead to it.
+    entered_from: Vec<Vec<BlockId>>,
     /// The state on entry to each block that has been reached.
     entries: Vec<Option<State>>,
+    /// The place of each block in the order of running, and the places of those that must run again.
+    ranks: Vec<usize>,
+    pending: BTreeSet<usize>,
 }
 
 impl Analysis {
-    fn new(routine: &Routine) -> Self {
-        let count = routine.variables.len();
-        let (mut weights, mut lent) = (vec![0_usize; count], vec![false; count]);
-        for (block, depth) in routine.blocks.iter().zip(routine.loop_depths()) {
-            block.walk(&mut |used| {
-                let (id, subscripts) = match used {
-                    Use::Read(place) => (place.variable(), place.subscripts()),
-                    Use::Write(id, subscripts) => (id, subscripts),
-                    Use::Lend(id) => return lent[id.0] = true,
-                    Use::Expression(_) | Use::Call(_) => return,
-                };
-                weights[id.0] += 1 << (3 * depth.min(5));
-                let sizes = routine.variables[id.0].fixed.as_deref().unwrap_or_default();
-                lent[id.0] |= subscripts.is_some_and(|it| it.len() != sizes.len() || it.len() > 2);
-            });
-        }
-        let is_scalar = |at: &usize| {
-            routine.variables[*at].storage == Storage::Local && !routine.variables[*at].is_array
-        };
-        let mut tracked: Vec<VariableId> = (0..count).filter(is_scalar).map(VariableId).collect();
-        tracked.sort_by_key(|id| Reverse(weights[id.0]));
-        tracked.truncate(TRACKED);
-        let mut slots = vec![None; count];
-        tracked
-            .iter()
-            .enumerate()
-            .for_each(|(slot, id)| slots[id.0] = Some(slot));
-        let is_private = |at: usize| {
-            !lent[at]
-                && routine.variables[at].storage == Storage::Local
-                && routine.variables[at]
-                    .fixed
-                    .as_ref()
-                    .is_some_and(|it| it.len() <= 2 && it.iter().all(|&size| size > 0))
-        };
-
-        let regions = Regions::of(routine);
-        let own_writes = |region: &super::regions::Region| {
-            let mut writes = [false; TRACKED];
-            for block in &region.blocks {
-                routine.blocks[block.0].walk(&mut |used| {
-                    if let Use::Write(id, _) | Use::Lend(id) = used {
-                        slots[id.0].into_iter().for_each(|slot| writes[slot] = true);
-                    }
-                });
-            }
-            writes
-        };
-        let writes = regions.gather(own_writes, |mine, theirs| {
-            mine.iter_mut().zip(theirs).for_each(|(a, b)| *a |= b)
-        });
-        let mut entries = vec![None; routine.blocks.len()];
-        entries[0] = Some(vec![Type::UNASSIGNED; tracked.len()]);
-        let private_arrays = (0..count).map(is_private).collect();
-        let variables = Variables {
-            slots,
-            private_arrays,
-            stored: vec![Type::NONE; count],
-            changed: true,
-        };
-        Self {
-            variables,
-            tracked,
-            lent,
-            regions,
-            writes,
-            entries,
-        }
-    }
-
-    /// There is no result unless it has settled.
-    fn solve(routine: &mut Routine) -> Option<Self> {
-        let mut analysis = Self::new(routine);
+    fn solve(routine: &mut Routine) -> Self {
         let order = reverse_postorder(routine);
-        for (instruction, _) in routine
-            .blocks
-            .iter_mut()
-            .flat_map(|block| &mut block.instructions)
-        {
+        let mut analysis = Self::new(routine, &order);
+        for (instruction, _) in routine.blocks.iter_mut().flat_map(|block| &mut block.instructions) {
             if let Instruction::Assign { new, .. } = instruction {
                 *new = Type::NONE;
             }
         }
-        for pass in 0..MOST_PASSES {
-            analysis.variables.changed = false;
-            for &id in &order {
-                analysis.run(
-                    id,
-                    &mut routine.blocks[id.0],
-                    &routine.options,
-                    pass >= EXACT_PASSES,
-                );
-            }
-            if !analysis.variables.changed {
-                return Some(analysis);
-            }
+        let (mut runs, mut next) = (vec![0_u8; order.len()], 0);
+        loop {
+            let Some(&rank) = analysis.pending.range(next..).next() else {
+                analysis.tell_users();
+                if analysis.pending.is_empty() {
+                    return analysis;
+                }
+                next = 0;
+                continue;
+            };
+            analysis.pending.remove(&rank);
+            analysis.run(order[rank], routine, runs[rank] >= EXACT_RUNS);
+            (runs[rank], next) = (runs[rank].saturating_add(1), rank + 1);
         }
-        None
     }
 
-    fn run(
-        &mut self,
-        id: BlockId,
-        block: &mut Block,
-        options: &mvbc_interface::Options,
-        widen: bool,
-    ) {
+    fn new(routine: &Routine, order: &[BlockId]) -> Self {
+        let tracking = Tracking::of(routine);
+        let (regions, count) = (&tracking.regions, routine.blocks.len());
+        let mut entered_from = vec![Vec::new(); regions.all.len()];
+        for (at, block) in routine.blocks.iter().enumerate() {
+            for to in block.terminator.successors().into_iter().chain(block.terminator.entered()) {
+                entered_from[regions.of_block[to.0]]
+                    .extend((regions.all[regions.of_block[to.0]].blocks[0] == to).then_some(BlockId(at)));
+            }
+        }
+        let filled = |tracked: &Tracked, ty| vec![ty; tracked.variables.len()];
+        let (mut entries, mut ranks) = (vec![None; count], vec![0; count]);
+        entries[0] = Some(filled(&tracking.tracked[0], Type::UNASSIGNED));
+        order.iter().enumerate().for_each(|(rank, id)| ranks[id.0] = rank);
+        Self {
+            stored: Stored::of(routine.variables.len()),
+            written: tracking.tracked.iter().map(|it| filled(it, Type::NONE)).collect(),
+            tracking,
+            entered_from,
+            entries,
+            ranks,
+            pending: BTreeSet::from([0]),
+        }
+    }
+
+    /// Runs again whatever rests on all that a variable ever holds, where that has grown.
+    fn tell_users(&mut self) {
+        let users = self.stored.grown.drain(..).flat_map(|id| &self.tracking.users[id.0]);
+        for &region in users.collect::<BTreeSet<_>>() {
+            let blocks = self.tracking.regions.all[region].blocks.iter();
+            let affected = blocks.chain(&self.entered_from[region]);
+            self.pending.extend(affected.map(|id| self.ranks[id.0]));
+        }
+    }
+
+    fn run(&mut self, id: BlockId, routine: &mut Routine, widen: bool) {
         let Some(mut state) = self.entries[id.0].clone() else {
             return;
         };
+        let region = self.tracking.regions.of_block[id.0];
+        let mut written = self.written[region].clone();
         let mut evaluator = Evaluator {
-            variables: &mut self.variables,
+            private: &self.tracking.private,
+            tracked: &self.tracking.tracked[region],
+            stored: &mut self.stored,
             state: &mut state,
-            options,
+            written: &mut written,
+            options: &routine.options,
             widen,
         };
-        evaluator.block(block);
-        if let Terminator::Branch(condition, yes, no) = &block.terminator {
-            for (to, truth) in [(*yes, true), (*no, false)] {
-                if let Some(state) = self.given(&state, condition, truth) {
-                    self.flow(to, &state);
-                }
-            }
-            return;
+        evaluator.block(&mut routine.blocks[id.0]);
+        let terminator = &routine.blocks[id.0].terminator;
+        if let Some(target) = terminator.entered() {
+            self.flow(region, target, &state);
+            self.add_changes(region, target, &mut state);
+            self.add_changes(region, target, &mut written);
         }
-        if let Some(target) = block.terminator.entered() {
-            self.flow(target, &state);
-            let writes = &self.writes[self.regions.of_block[target.0]];
-            for (slot, id) in self
-                .tracked
-                .iter()
-                .enumerate()
-                .filter(|(slot, _)| writes[*slot])
-            {
-                state[slot] = state[slot].join(self.variables.stored[id.0]);
+        for (at, to) in terminator.successors().into_iter().enumerate() {
+            match terminator {
+                Terminator::Branch(condition, ..) => match self.given(region, &state, condition, at == 0) {
+                    Some(state) => self.flow(region, to, &state),
+                    None => continue,
+                },
+                _ => self.flow(region, to, &state),
+            }
+            if self.tracking.regions.of_block[to.0] != region {
+                self.add_changes(region, to, &mut written);
             }
         }
-        block
-            .terminator
-            .successors()
-            .into_iter()
-            .for_each(|to| self.flow(to, &state));
+        if written != self.written[region] {
+            self.written[region] = written;
+            self.pending.extend(self.entered_from[region].iter().map(|id| self.ranks[id.0]));
+        }
+    }
+
+    /// Adds to types of one region what the region at `target` may store in their variables.
+    fn add_changes(&self, region: usize, target: BlockId, types: &mut State) {
+        let (tracking, other) = (&self.tracking, self.tracking.regions.of_block[target.0]);
+        for (ty, &id) in types.iter_mut().zip(&tracking.tracked[region].variables) {
+            if tracking.changes[other].contains(id.0) {
+                let slot = tracking.tracked[other].slot(id);
+                ty.absorb(slot.map_or(self.stored.types[id.0], |slot| self.written[other][slot]));
+            }
+        }
     }
 
     /// The type of a tracked variable at the start of a block that can run.
     fn on_entry(&self, block: BlockId, id: VariableId) -> Option<Type> {
-        Some(self.entries[block.0].as_ref()?[self.variables.slots[id.0]?])
+        let tracked = &self.tracking.tracked[self.tracking.regions.of_block[block.0]];
+        Some(self.entries[block.0].as_ref()?[tracked.slot(id)?])
     }
 
-    fn flow(&mut self, to: BlockId, state: &State) {
-        let Some(entry) = &mut self.entries[to.0] else {
-            self.variables.changed = true;
-            return self.entries[to.0] = Some(state.clone());
+    /// Takes a state of `region` to a block, which may be in another.
+    fn flow(&mut self, region: usize, to: BlockId, state: &State) {
+        let (tracked, other) = (&self.tracking.tracked, self.tracking.regions.of_block[to.0]);
+        let arriving = |(slot, &id): (usize, &VariableId)| match other == region {
+            true => state[slot],
+            false => tracked[region].slot(id).map_or(self.stored.anywhere(id), |slot| state[slot]),
         };
-        for (known, &arriving) in entry.iter_mut().zip(state) {
-            let joined = known.join(arriving);
-            self.variables.changed |= joined != *known;
-            *known = joined;
-        }
+        let arriving = tracked[other].variables.iter().enumerate().map(arriving);
+        let has_grown = match &mut self.entries[to.0] {
+            Some(entry) => (entry.iter_mut().zip(arriving)).fold(false, |grown, (known, ty)| known.absorb(ty) | grown),
+            unreached => {
+                *unreached = Some(arriving.collect());
+                true
+            }
+        };
+        self.pending.extend(has_grown.then_some(self.ranks[to.0]));
     }
 
     /// The state once a condition has turned out true or false, unless it cannot.
-    fn given(&self, state: &State, condition: &Expression, truth: bool) -> Option<State> {
+    fn given(&self, region: usize, state: &State, condition: &Expression, truth: bool) -> Option<State> {
         let mut state = state.clone();
-        if let (Operation::IsFloat(inner), true) = (&condition.kind, truth)
-            && let Operation::Load(Place::Variable(id)) = inner.kind
-            && let Some(slot) = self.variables.slots[id.0]
-        {
-            state[slot] = state[slot].may_be(Kinds::FLOAT).then_some(Type::FLOAT)?;
-        } else if let Operation::Compare(relation, pair) = &condition.kind {
-            let relation = if truth { *relation } else { relation.negated() };
-            for (one, relation, other) in [
-                (&pair[0], relation, &pair[1]),
-                (&pair[1], relation.reversed(), &pair[0]),
-            ] {
-                let narrowed = one.ty.given(relation, other.ty)?;
-                if let Operation::Load(Place::Variable(id)) = one.kind
-                    && let Some(slot) = self.variables.slots[id.0]
-                {
-                    state[slot] = narrowed;
+        let slot_of = |operand: &Expression| match operand.kind {
+            Operation::Load(Place::Variable(id)) => self.tracking.tracked[region].slot(id),
+            _ => None,
+        };
+        match &condition.kind {
+            // Code that reads a float as one takes it from a copy that only a number is put in.
+            Operation::IsFloat(inner) if truth && !inner.ty.may_be(Kinds::COUNTED) => {
+                let narrowed = inner.ty.may_be(Kinds::FLOAT).then_some(Type::FLOAT)?;
+                slot_of(inner).into_iter().for_each(|slot| state[slot] = narrowed);
+            }
+            Operation::Compare(relation, pair) => {
+                let relation = if truth { *relation } else { relation.negated() };
+                let [a, b] = &**pair;
+                for (one, relation, other) in [(a, relation, b), (b, relation.reversed(), a)] {
+                    let narrowed = one.ty.given(relation, other.ty)?;
+                    slot_of(one).into_iter().for_each(|slot| state[slot] = narrowed);
                 }
             }
+            _ => {}
         }
         Some(state)
     }
@@ -292,19 +264,27 @@ impl Analysis {
             }
         }
         routine.arrange((0..routine.blocks.len()).map(BlockId));
+        let mut read_as_number = vec![false; routine.variables.len()];
+        for block in &routine.blocks {
+            block.walk(&mut |used| {
+                if let Use::Expression(Expression { kind: Operation::Load(Place::Variable(id)), ty }) = used {
+                    read_as_number[id.0] |= ty.is(Kinds::NUMBER | Kinds::UNASSIGNED);
+                }
+            });
+        }
         for (at, variable) in routine.variables.iter_mut().enumerate() {
-            let stored = self.variables.stored[at];
-            if self.variables.private_arrays[at] {
+            if !self.tracking.private[at] {
+                continue;
+            }
+            let stored = self.stored.types[at];
+            variable.stored = stored;
+            if variable.is_array {
                 // One pattern of bits must be left to mean unassigned.
-                let has_room = stored
-                    .high
-                    .checked_sub(stored.low)
-                    .is_some_and(|span| span < i64::MAX);
+                let has_room = stored.high.checked_sub(stored.low).is_some_and(|span| span < i64::MAX);
                 variable.unboxed = stored.is(Kinds::FLOAT) || (stored.is(Kinds::INT) && has_room);
-                variable.stored = stored;
-            } else if self.variables.slots[at].is_some() {
-                variable.unboxed = !self.lent[at] && !stored.may_be(Kinds::COUNTED);
-                variable.stored = stored;
+            } else {
+                variable.unboxed = !self.tracking.lent[at] && !stored.may_be(Kinds::COUNTED);
+                variable.shadowed = !variable.unboxed && read_as_number[at];
             }
         }
     }

@@ -46,6 +46,8 @@ pub struct Variable {
     pub stored: Type,
     /// It holds only numbers, and needs no address.
     pub unboxed: bool,
+    /// It needs a box, but holds only numbers in places. There it is read from an unboxed copy.
+    pub shadowed: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

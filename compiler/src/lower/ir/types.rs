@@ -119,6 +119,11 @@ impl Type {
         }
     }
 
+    /// Joins in place, and says whether it has grown.
+    pub fn absorb(&mut self, other: Self) -> bool {
+        std::mem::replace(self, self.join(other)) != *self
+    }
+
     /// Joins, and moves a bound that has grown out to a threshold, so that inference ends.
     pub fn widen(self, other: Self) -> Self {
         let outward = |bound: i64| match [0, 127, i64::from(i32::MAX)]

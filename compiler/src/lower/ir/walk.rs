@@ -3,7 +3,7 @@
 use mvbc_interface::builtin::Builtin;
 
 use super::{
-    Argument, Block, Callee, Expression, Instruction, Operation, Place, Terminator, VariableId,
+    Argument, Block, Callee, Expression, Instruction, Operation, Place, Routine, Terminator, VariableId,
 };
 
 /// One thing that a block does.
@@ -38,11 +38,7 @@ impl Block {
         for (instruction, _) in &self.instructions {
             instruction.walk(visit);
         }
-        match &self.terminator {
-            Terminator::Branch(value, ..) | Terminator::Switch(value, ..) => value.walk(visit),
-            Terminator::Try { message, .. } => visit(Use::Lend(*message)),
-            _ => {}
-        }
+        self.terminator.walk(visit);
     }
 
     /// Roughly how much code it makes.
@@ -50,6 +46,37 @@ impl Block {
         let mut size = 1;
         self.walk(&mut |used| size += usize::from(!matches!(used, Use::Read(_))));
         size
+    }
+}
+
+impl Routine {
+    /// More operands than any one instruction or branch has.
+    pub fn most_operands(&self) -> usize {
+        let counting = |used: Use, count: &mut usize| {
+            *count += usize::from(matches!(used, Use::Expression(_) | Use::Lend(_)));
+        };
+        let mut most = 0;
+        for block in &self.blocks {
+            for (instruction, _) in &block.instructions {
+                let mut count = 1;
+                instruction.walk(&mut |used| counting(used, &mut count));
+                most = most.max(count);
+            }
+            let mut count = 1;
+            block.terminator.walk(&mut |used| counting(used, &mut count));
+            most = most.max(count);
+        }
+        most
+    }
+}
+
+impl Terminator {
+    pub fn walk<'a>(&'a self, visit: Visitor<'_, 'a>) {
+        match self {
+            Self::Branch(value, ..) | Self::Switch(value, ..) => value.walk(visit),
+            Self::Try { message, .. } => visit(Use::Lend(*message)),
+            _ => {}
+        }
     }
 }
 
