@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import gdb
 
 UNASSIGNED, EXACT, FLOAT, NUMERAL, NULL, KEPT, WIDE, FRACTION = range(8)
+# What Rust puts in the place of the capacity of a vector that is not there.
+NO_VECTOR = 2**63
 NUMBERS = (EXACT, FLOAT, KEPT, WIDE)
 SHORT, LONG, MATRIX, OBJECT = 16, 32, 33, 34
 VALUE_SIZE = 16
@@ -98,11 +100,10 @@ class Words(NamedTuple):
             if data:
                 yield read(data, min(length, limit))
                 return
-            mark, (first, count) = read(index + 24, 1), span(index + 32, 3)
-            for at in range(count):
+            for at, part in enumerate(parts_of(index)):
                 if at:
-                    yield mark
-                yield from Words.at(first + at * VALUE_SIZE).pieces(limit, depth + 1)
+                    yield read(index + 24, 1)
+                yield from part.pieces(limit, depth + 1)
         else:
             raise gdb.GdbError("this is neither text nor a number")
 
@@ -128,6 +129,17 @@ class Words(NamedTuple):
         limit = setting if isinstance(setting, int) and setting > 0 else 2**32
         text = self.text(limit + 1)
         return f'"{visible(text[:limit])}"' + ("..." if len(text) > limit else "")
+
+
+def parts_of(index: int) -> Iterator[Words]:
+    """The elements of unpacked text, which may be in a ring with a gap, or else its pieces."""
+    extra, vector = words(index + 32, 1)[0], index + 40
+    start = words(vector + 24, 1)[0] % 2**32
+    if extra and NO_VECTOR not in words(extra, 3):
+        vector, start = extra, 0
+    first, count = span(vector, 3)
+    parts = (Words.at(first + (start + at) % count * VALUE_SIZE) for at in range(count))
+    return (part for part in parts if part.tag != UNASSIGNED)
 
 
 def shown(value: Words) -> str:
@@ -158,9 +170,10 @@ class ArrayPrinter:
             self._cells = int(value["cells"])
         else:
             matrix = Words.of(value).body
-            self._cells = words(matrix + 8, 1)[0]
-            sizes, count = span(matrix + 40, 3)
-            self._sizes = list(words(sizes, min(count, 255)))
+            self._cells, rows, columns, _, _, rank = words(matrix + 8, 6)
+            # More than two sizes are on the heap.
+            many = words(max(words(matrix + 56, 4)), min(rank, 255)) if rank > 2 else []
+            self._sizes = list(many) or [rows, columns][:rank]
 
     def _cell(self, position: int) -> Words:
         if not self._plain:

@@ -5,6 +5,7 @@
 mod allocator;
 mod api;
 mod arguments;
+mod numbers;
 mod support;
 
 /// One export for each declared built-in. Generated code passes each a pointer to a live value

@@ -8,9 +8,9 @@ use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
 use mvbc_interface::abi::RoutineKind;
 use mvbc_interface::options::Options;
-use mvbc_runtime::context::{self, Routine, Site};
+use mvbc_runtime::context::{self, Routine};
 use mvbc_runtime::program::{self, common, debugging, routines, stack};
-use mvbc_runtime::{Number, Value, commands, dynamic, fatal, fault, matrix, number};
+use mvbc_runtime::{Value, commands, dynamic, fatal, fault, matrix};
 
 /// # Safety
 /// `first` points at `count` items, which outlive `'a`.
@@ -136,59 +136,6 @@ unsafe extern "C-unwind" fn mvbc_free(head: u64, body: u64) {
 unsafe extern "C-unwind" fn mvbc_release_from(first: usize) {
     // SAFETY: the running routine has finished with these slots.
     unsafe { context::release_slots(first) };
-}
-
-#[unsafe(no_mangle)]
-unsafe extern "C-unwind" fn mvbc_to_number(
-    head: u64,
-    body: u64,
-    site: &'static Site,
-    operand: usize,
-) -> Value {
-    #[inline(never)]
-    fn converted(value: ManuallyDrop<Value>, site: &'static Site, operand: usize) -> Value {
-        context::set_site(Some(site));
-        if value.is_null() {
-            Value::NULL
-        } else {
-            value.operand_number(operand).into()
-        }
-    }
-    // SAFETY: the words are those of an operand.
-    let value = unsafe { Value::borrowed(head, body) };
-    match value
-        .as_short()
-        .and_then(|(bytes, len)| number::parse_digits(bytes, len))
-    {
-        Some(number) => Value::int(number),
-        None => converted(value, site, operand),
-    }
-}
-
-#[unsafe(no_mangle)]
-unsafe extern "C-unwind" fn mvbc_to_integer(
-    head: u64,
-    body: u64,
-    site: &'static Site,
-    operand: usize,
-) -> i64 {
-    context::set_site(Some(site));
-    // SAFETY: the words are those of an operand.
-    unsafe { Value::borrowed(head, body) }
-        .operand_number(operand)
-        .to_i64()
-}
-
-#[unsafe(no_mangle)]
-unsafe extern "C" fn mvbc_to_float(head: u64, body: u64) -> f64 {
-    // SAFETY: the words are those of a number or of null.
-    let number = unsafe { Value::borrowed(head, body) }.as_number();
-    number.map_or(0.0, Number::to_f64)
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn mvbc_close(a: f64, b: f64) -> bool {
-    number::close(a, b)
 }
 
 #[unsafe(no_mangle)]

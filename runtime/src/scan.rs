@@ -99,6 +99,13 @@ pub fn field(bytes: &[u8], delimiter: u8, skip: usize) -> Result<Range<usize>, u
     }
 }
 
+/// The offset just after `count` delimiters, which is at least one, if there are that many.
+#[inline]
+pub fn field_start(bytes: &[u8], delimiter: u8, count: usize) -> Option<usize> {
+    let before = field(bytes, delimiter, count - 1).ok()?;
+    (before.end < bytes.len()).then_some(before.end + 1)
+}
+
 /// Every field in turn. Empty text is one empty field.
 pub fn fields(bytes: &[u8], delimiter: u8) -> impl Iterator<Item = &[u8]> {
     let (mut window, mut start, mut found) = (0, 0, positions(bytes, delimiter));

@@ -2,10 +2,11 @@
 
 use inkwell::types::BasicMetadataTypeEnum;
 use inkwell::values::{BasicMetadataValueEnum, FunctionValue};
+use mvbc_interface::Opt;
 use mvbc_interface::abi::Clauses;
 use mvbc_interface::builtin::{Builtin, Class, Returns};
 
-use super::emitter::{Emitted, Emitter};
+use super::emitter::{Emitted, Emitter, Words};
 use super::operands::Operand;
 use crate::lower::ir::{Argument, Expression, Math, Type};
 use crate::lower::may_run_basic;
@@ -60,27 +61,7 @@ impl<'c> Emitter<'c, '_> {
         ty: Type,
     ) -> Emitted<Operand<'c>> {
         if let Some(helper) = self.fast_path(row, arguments) {
-            let words = self.consuming(|this| {
-                let export = this.export(row).as_global_value().as_pointer_value();
-                let (mut passed, mut names) = (vec![export.into()], Vec::new());
-                for argument in arguments {
-                    match argument {
-                        Argument::Value(value) => {
-                            let (head, body) = this.words_of(value)?;
-                            passed
-                                .extend::<[BasicMetadataValueEnum; 2]>([head.into(), body.into()]);
-                            names.push(this.describe(value));
-                        }
-                        Argument::Place(place) => {
-                            passed.push(this.place(place)?.into());
-                            names.push(this.name_of(place.variable()).into());
-                        }
-                        Argument::Absent | Argument::List(_) => unreachable!("no helper fits"),
-                    }
-                }
-                passed.insert(1, this.site(&names.join("\n")).into());
-                this.call_for_words(&helper, &passed)
-            })?;
+            let words = self.consuming(|this| this.by_helper(&helper, row, arguments))?;
             return self.typed(words, ty);
         }
         let may_run_basic = may_run_basic(row, arguments);
@@ -124,20 +105,50 @@ impl<'c> Emitter<'c, '_> {
         self.typed(words, ty)
     }
 
+    /// Calls a helper of the prelude, which falls back on the built-in.
+    fn by_helper(
+        &mut self,
+        helper: &str,
+        row: &Builtin,
+        arguments: &[Argument],
+    ) -> Emitted<Words<'c>> {
+        let export = self.export(row).as_global_value().as_pointer_value();
+        let (mut passed, mut names) = (vec![export.into()], Vec::new());
+        for argument in arguments {
+            match argument {
+                Argument::Value(value) => {
+                    let (head, body) = self.words_of(value)?;
+                    passed.extend::<[BasicMetadataValueEnum; 2]>([head.into(), body.into()]);
+                    names.push(self.describe(value));
+                }
+                Argument::Place(place) => {
+                    passed.push(self.place(place)?.into());
+                    names.push(self.name_of(place.variable()).into());
+                }
+                Argument::Absent | Argument::List(_) => unreachable!("no helper fits"),
+            }
+        }
+        passed.insert(1, self.site(&names.join("\n")).into());
+        self.call_for_words(helper, &passed)
+    }
+
     /// The prelude's helper for a built-in, if it has one that fits and the code is hot.
     fn fast_path(&self, row: &Builtin, arguments: &[Argument]) -> Option<String> {
-        // A row that applies only under some option means something else by the same name.
-        if !self.is_hot() || row.when.iter().any(|(_, on)| *on) {
-            return None;
-        }
         let name = match row.class {
+            _ if !self.is_hot() => return None,
             Class::Statement => format!("fast.do.{}", row.name()),
             _ => format!("fast.{}", row.name()),
         };
         let find = |name: String| Some((self.shared.module.get_function(&name)?, name));
-        let is_binary = self.routine.options.math() == Math::Binary;
-        let in_binary = is_binary.then(|| find(format!("{name}.binary"))).flatten();
-        let (helper, name) = in_binary.or_else(|| find(name))?;
+        // A row that applies only under some option means something else by the same name.
+        let (helper, name) = match row.when.iter().find(|(_, on)| *on) {
+            Some((Opt::Nls, _)) => find(format!("{name}.nls")),
+            Some(_) => None,
+            None if self.routine.options.math() == Math::Binary => {
+                find(format!("{name}.binary")).or_else(|| find(name))
+            }
+            None => find(name),
+        }?;
         let words = arguments.iter().map(|argument| match argument {
             Argument::Value(_) => Some(2),
             Argument::Place(_) => Some(1),

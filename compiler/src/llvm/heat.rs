@@ -51,9 +51,13 @@ pub fn heat_of_blocks(routine: &Routine, regions: &Regions) -> Vec<Heat> {
 impl Heater<'_> {
     /// Heats these blocks, and then the regions that they call, the smallest first.
     fn spend(&mut self, mut budget: usize, blocks: impl Iterator<Item = usize>) {
-        let (regions, mut called, mut seen) = (self.regions, BinaryHeap::new(), FxHashSet::default());
+        let (regions, mut called, mut seen) =
+            (self.regions, BinaryHeap::new(), FxHashSet::default());
         let mut note = |called: &mut BinaryHeap<_>, region: usize| {
-            called.extend(seen.insert(region).then(|| Reverse((regions.all[region].size, region))));
+            called.extend(
+                seen.insert(region)
+                    .then(|| Reverse((regions.all[region].size, region))),
+            );
         };
         for at in blocks {
             let Some(left) = budget.checked_sub(self.sizes[at]) else {
@@ -67,7 +71,10 @@ impl Heater<'_> {
         while let Some(Reverse((size, region))) = called.pop().filter(|it| it.0.0 <= budget) {
             budget -= size;
             let region = &regions.all[region];
-            region.blocks.iter().for_each(|id| self.heat[id.0] = Heat::Hot);
+            region
+                .blocks
+                .iter()
+                .for_each(|id| self.heat[id.0] = Heat::Hot);
             region.reaches.iter().for_each(|&to| note(&mut called, to));
         }
     }

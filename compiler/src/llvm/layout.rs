@@ -105,7 +105,8 @@ impl Layout {
                 .iter()
                 .any(|id| routine.blocks[id.0].terminator.entered().is_some())
         };
-        let leaves: Vec<bool> = regions.gather(|region| !calls(region), |mine, theirs| *mine &= theirs);
+        let leaves: Vec<bool> =
+            regions.gather(|region| !calls(region), |mine, theirs| *mine &= theirs);
         let heat = if optimise {
             heat_of_blocks(routine, &regions)
         } else {

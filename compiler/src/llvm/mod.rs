@@ -104,11 +104,19 @@ pub fn compile(program: &Program, settings: Settings) -> Result<Vec<Vec<u8>>> {
         };
     });
     let lay_out = |routines: &Vec<ir::Routine>| {
-        routines.iter().map(|it| Layout::of(it, settings.level > 0)).collect()
+        routines
+            .iter()
+            .map(|it| Layout::of(it, settings.level > 0))
+            .collect()
     };
     let layouts: Vec<Vec<Layout>> = program.units.par_iter().map(lay_out).collect();
     let Partition { shares, divided } = partition::partition(program, &layouts, settings);
-    let build = Build { program, settings, layouts, divided };
+    let build = Build {
+        program,
+        settings,
+        layouts,
+        divided,
+    };
     let compile = |share| compile_share(&build, share);
     shares.par_iter().with_max_len(1).map(compile).collect()
 }

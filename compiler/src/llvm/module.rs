@@ -42,6 +42,7 @@ fn prelude() -> String {
         include_str!("prelude/decimals.ll"),
         include_str!("prelude/text.ll"),
         include_str!("prelude/arrays.ll"),
+        include_str!("prelude/characters.ll"),
     ];
     fixed.concat() + &checked.concat() + "\0"
 }

@@ -32,12 +32,20 @@ pub fn treatments(routine: &Routine, regions: &Regions, heat: &[Heat]) -> Vec<Tr
     let mut cold = 0;
     let treat = |(at, region): (usize, &Region)| {
         let is_hot = |id: &BlockId| heat[id.0] == Heat::Hot;
-        let may_inline = !region.calls_itself(routine) && (is_small_routine || is_hot(&region.blocks[0]));
+        let may_inline =
+            !region.calls_itself(routine) && (is_small_routine || is_hot(&region.blocks[0]));
         match callers[at][..] {
             [] if is_small_routine && may_inline => return Treatment::Inline,
-            [_, ..] if may_inline && region.size <= SMALL && region.reaches.is_empty() => return Treatment::Inline,
+            [_, ..] if may_inline && region.size <= SMALL && region.reaches.is_empty() => {
+                return Treatment::Inline;
+            }
             // With one caller, which comes before it, it cannot recurse.
-            [from] if may_inline && at > 0 && from < at && sizes[homes[from]] + region.size <= LARGEST => {
+            [from]
+                if may_inline
+                    && at > 0
+                    && from < at
+                    && sizes[homes[from]] + region.size <= LARGEST =>
+            {
                 homes[at] = homes[from];
                 sizes[homes[at]] += region.size;
                 return Treatment::Inline;
@@ -48,7 +56,11 @@ pub fn treatments(routine: &Routine, regions: &Regions, heat: &[Heat]) -> Vec<Tr
             return Treatment::Apart;
         }
         cold += region.size;
-        if cold > COLD_BUDGET { Treatment::Unoptimised } else { Treatment::Apart }
+        if cold > COLD_BUDGET {
+            Treatment::Unoptimised
+        } else {
+            Treatment::Apart
+        }
     };
     regions.all.iter().enumerate().map(treat).collect()
 }

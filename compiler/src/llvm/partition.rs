@@ -50,12 +50,19 @@ pub fn partition(program: &Program, layouts: &[Vec<Layout>], settings: Settings)
                 weight += total;
             }
         }
-        match shares.last_mut().filter(|last| settings.single || last.weight + weight <= SHARE) {
+        match shares
+            .last_mut()
+            .filter(|last| settings.single || last.weight + weight <= SHARE)
+        {
             Some(last) => {
                 last.weight += weight;
                 last.units.push(unit);
             }
-            None => shares.push(Share { units: vec![unit], part: None, weight }),
+            None => shares.push(Share {
+                units: vec![unit],
+                part: None,
+                weight,
+            }),
         }
     }
     shares.extend(parts);
@@ -74,7 +81,9 @@ fn weights(routine: &ir::Routine, layout: &Layout) -> Vec<usize> {
         Heat::Cold => routine.blocks[id.0].size(),
     };
     let regions = layout.regions.all.iter();
-    regions.map(|region| region.blocks.iter().map(weight).sum()).collect()
+    regions
+        .map(|region| region.blocks.iter().map(weight).sum())
+        .collect()
 }
 
 fn divide(id: RoutineId, layout: &Layout, weights: &[usize]) -> Vec<Share> {
@@ -88,6 +97,10 @@ fn divide(id: RoutineId, layout: &Layout, weights: &[usize]) -> Vec<Share> {
             regions.extend((layout.treatments[region] != Treatment::Inline).then_some(region));
         }
     }
-    let share = |(weight, regions)| Share { units: Vec::new(), part: Some((id, regions)), weight };
+    let share = |(weight, regions)| Share {
+        units: Vec::new(),
+        part: Some((id, regions)),
+        weight,
+    };
     parts.into_iter().map(share).collect()
 }

@@ -120,7 +120,10 @@ impl<'c> Emitter<'c, '_> {
             let cell = self.cell(id, subscripts)?;
             return self.store(cell, 0, self.encoded(id, words.1)?);
         }
-        if let Some(shadow) = self.shadow(id)?.filter(|_| !value.ty.may_be(Kinds::COUNTED)) {
+        if let Some(shadow) = self
+            .shadow(id)?
+            .filter(|_| !value.ty.may_be(Kinds::COUNTED))
+        {
             self.store_words(shadow, words)?;
         }
         let slot = self.place(place)?;
@@ -145,7 +148,9 @@ impl<'c> Emitter<'c, '_> {
     /// The address of a variable's unboxed copy, if it has one.
     fn shadow(&self, id: VariableId) -> Emitted<Option<PointerValue<'c>>> {
         let offset = self.plan.layout.shadows[id.0];
-        offset.map(|offset| self.offset(self.numbers, offset)).transpose()
+        offset
+            .map(|offset| self.offset(self.numbers, offset))
+            .transpose()
     }
 
     pub fn cells(&self, id: VariableId) -> Cells<'c> {

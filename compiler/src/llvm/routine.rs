@@ -22,7 +22,10 @@ const FEW_SLOTS: usize = 16;
 /// Defines a routine, and gives the number of its slots. If it is divided, most of its regions are
 /// left to other modules.
 pub fn define<'c>(shared: &Shared<'c, '_>, id: RoutineId) -> Emitted<usize> {
-    let (routine, layout) = (&shared.program[id], &shared.build.layouts[id.unit][id.index]);
+    let (routine, layout) = (
+        &shared.program[id],
+        &shared.build.layouts[id.unit][id.index],
+    );
     let is_divided = shared.build.divided.contains(&id);
     let own = match is_divided {
         true => with_inline_regions(layout, &[], layout.resumed.iter().chain(&[0])),
@@ -34,7 +37,11 @@ pub fn define<'c>(shared: &Shared<'c, '_>, id: RoutineId) -> Emitted<usize> {
     }
     let used = define_regions(&plan, own)?;
     Emitter::new(&plan, plan.resume)?.resume()?;
-    let temporaries = if is_divided { routine.most_operands() } else { used };
+    let temporaries = if is_divided {
+        routine.most_operands()
+    } else {
+        used
+    };
     let slot_count = layout.slots_size / SLOT + temporaries;
     Emitter::new(&plan, shared.routines[&id].0)?.entry(slot_count)?;
     Ok(slot_count)
@@ -43,15 +50,24 @@ pub fn define<'c>(shared: &Shared<'c, '_>, id: RoutineId) -> Emitted<usize> {
 /// Defines some regions of a routine that is divided.
 pub fn define_part(shared: &Shared, id: RoutineId, regions: &[usize]) -> Emitted<()> {
     let layout = &shared.build.layouts[id.unit][id.index];
-    let reached = regions.iter().flat_map(|&at| &layout.regions.all[at].reaches);
+    let reached = regions
+        .iter()
+        .flat_map(|&at| &layout.regions.all[at].reaches);
     let own = with_inline_regions(layout, regions, reached);
     let used = define_regions(&plan(shared, id, &own), own)?;
-    assert!(used <= shared.program[id].most_operands(), "an instruction has no slots for its operands");
+    assert!(
+        used <= shared.program[id].most_operands(),
+        "an instruction has no slots for its operands"
+    );
     Ok(())
 }
 
 /// Some regions, and those that go inline among the ones that are reached and their own callees.
-fn with_inline_regions<'l>(layout: &'l Layout, regions: &[usize], reached: impl Iterator<Item = &'l usize>) -> Vec<usize> {
+fn with_inline_regions<'l>(
+    layout: &'l Layout,
+    regions: &[usize],
+    reached: impl Iterator<Item = &'l usize>,
+) -> Vec<usize> {
     let (mut all, mut pending): (_, Vec<_>) = (regions.to_vec(), reached.collect());
     while let Some(&at) = pending.pop() {
         if layout.treatments[at] == Treatment::Inline && !all.contains(&at) {
@@ -75,13 +91,26 @@ fn define_regions(plan: &Plan, mut regions: Vec<usize>) -> Emitted<usize> {
 
 /// Declares the functions of a routine, of which this module is to define the regions in `own`.
 fn plan<'c, 'a>(shared: &'a Shared<'c, 'a>, id: RoutineId, own: &[usize]) -> Plan<'c, 'a> {
-    let (routine, layout) = (&shared.program[id], &shared.build.layouts[id.unit][id.index]);
+    let (routine, layout) = (
+        &shared.program[id],
+        &shared.build.layouts[id.unit][id.index],
+    );
     let is_divided = shared.build.divided.contains(&id);
     let declare = |suffix: &str, is_shared: bool| {
         let name = &routine.header.name;
         match is_shared {
-            true => declare_region(shared, &format!("{name}.{suffix}.{}.{}", id.unit, id.index), layout, Linkage::External),
-            false => declare_region(shared, &format!("{name}.{suffix}"), layout, Linkage::Internal),
+            true => declare_region(
+                shared,
+                &format!("{name}.{suffix}.{}.{}", id.unit, id.index),
+                layout,
+                Linkage::External,
+            ),
+            false => declare_region(
+                shared,
+                &format!("{name}.{suffix}"),
+                layout,
+                Linkage::Internal,
+            ),
         }
     };
     let mut is_own = vec![false; layout.treatments.len()];
@@ -110,19 +139,33 @@ fn plan<'c, 'a>(shared: &'a Shared<'c, 'a>, id: RoutineId, own: &[usize]) -> Pla
 }
 
 /// A region takes the slots and the numbers, and gives the code with which it ended.
-fn declare_region<'c>(shared: &Shared<'c, '_>, name: &str, layout: &Layout, linkage: Linkage) -> FunctionValue<'c> {
+fn declare_region<'c>(
+    shared: &Shared<'c, '_>,
+    name: &str,
+    layout: &Layout,
+    linkage: Linkage,
+) -> FunctionValue<'c> {
     let signature = shared
         .word
         .fn_type(&[shared.pointer.into(), shared.pointer.into()], false);
     let function = shared.module.add_function(name, signature, Some(linkage));
     if linkage == Linkage::External {
-        function.as_global_value().set_visibility(GlobalVisibility::Hidden);
+        function
+            .as_global_value()
+            .set_visibility(GlobalVisibility::Hidden);
     }
     // From LLVM 21 on, `captures` takes a set of ways, and 0 is none.
     let has_captures = Attribute::get_named_enum_kind_id("captures") != 0;
     for (name, value) in [
         ("noalias", 0),
-        (if has_captures { "captures" } else { "nocapture" }, 0),
+        (
+            if has_captures {
+                "captures"
+            } else {
+                "nocapture"
+            },
+            0,
+        ),
         ("writable", 0),
         ("align", 8),
         ("dereferenceable", layout.numbers_size as u64),

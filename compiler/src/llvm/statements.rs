@@ -28,7 +28,8 @@ fn is_silent(function: FunctionValue) -> bool {
     let mut instructions = function
         .get_basic_block_iter()
         .flat_map(|block| block.get_instructions());
-    function.count_basic_blocks() > 0 && instructions.all(|instruction| instruction.get_opcode() != InstructionOpcode::Call)
+    function.count_basic_blocks() > 0
+        && instructions.all(|instruction| instruction.get_opcode() != InstructionOpcode::Call)
 }
 
 impl<'c> Emitter<'c, '_> {

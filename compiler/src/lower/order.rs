@@ -2,9 +2,7 @@
 //! ahead of it would otherwise reach the operands to its left.
 
 use super::Lowerer;
-use super::ir::{
-    Argument, Expression, Instruction, Operation, Place, Storage, Use, VariableId,
-};
+use super::ir::{Argument, Expression, Instruction, Operation, Place, Storage, Use, VariableId};
 use crate::syntax::ast;
 
 /// How far lowering had got.

@@ -31,7 +31,8 @@ pub struct Region {
 
 impl Region {
     pub fn calls_itself(&self, routine: &Routine) -> bool {
-        let enters = |id: &BlockId| routine.blocks[id.0].terminator.entered() == Some(self.blocks[0]);
+        let enters =
+            |id: &BlockId| routine.blocks[id.0].terminator.entered() == Some(self.blocks[0]);
         self.blocks.iter().any(enters)
     }
 }

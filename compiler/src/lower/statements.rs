@@ -2,7 +2,9 @@
 
 use mvbc_interface::Opt;
 
-use super::ir::{Argument, Expression, Terminator};
+use super::ir::{
+    Argument, Arithmetic, Expression, Instruction, Operation, Place, Relation, Terminator,
+};
 use super::{LONGEST_BLOCK, Lowerer};
 use crate::syntax::ast::{self, ExpressionKind, StatementKind};
 
@@ -169,12 +171,27 @@ impl Lowerer<'_> {
                     .unwrap_or_else(|| Expression::text(default)),
             )
         };
-        let mut arguments: Vec<_> = given.into_iter().zip(defaults).map(argument).collect();
-        let mut copies = Vec::new();
-        self.add_argument(&mut arguments, |this| {
-            Argument::Place(this.lend(&locate.setting, &mut copies))
-        });
-        let found = self.internal("locate", arguments);
-        self.copy_back(found, copies)
+        let search = self.internal(
+            "locate",
+            given.into_iter().zip(defaults).map(argument).collect(),
+        );
+        let outcome = Expression::load(self.keep(search));
+        let found = Expression::compare(
+            Relation::GreaterOrEqual,
+            outcome.clone(),
+            Expression::int(0),
+        );
+        let (position, [missing, after]) = (
+            self.keep(outcome.clone()),
+            [(); 2].map(|()| self.new_block()),
+        );
+        self.end_with(Terminator::Branch(found.clone(), after, missing), missing);
+        let belongs = self.arithmetic(Arithmetic::Subtract, Expression::int(-1), outcome);
+        self.emit(Instruction::assign(Place::Variable(position), belongs));
+        self.fall_into(after);
+        if let Some(target) = self.target(&locate.setting) {
+            self.store(&target, Operation::Take(position).into());
+        }
+        found
     }
 }

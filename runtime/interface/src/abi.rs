@@ -12,7 +12,7 @@ pub mod tag {
     /// An exact number. It is an integer if it has no decimals, and so if this is its whole head.
     pub const EXACT: u8 = 1;
     pub const FLOAT: u8 = 2;
-    /// Text that is a plain numeral with a point, and a digit before that.
+    /// Text that is a plain numeral, with a digit before any point.
     pub const NUMERAL: u8 = 3;
     pub const NULL: u8 = 4;
     /// An exact number that shows all its decimals, whatever the PRECISION.

@@ -2,7 +2,7 @@
 
 use super::reader::Reader;
 use crate::Value;
-use crate::number::{self, POWERS, Scaled};
+use crate::number::{self, POWERS, Scaled, without_digits};
 use crate::value::View;
 
 /// The largest exponent that text may give.
@@ -155,7 +155,8 @@ impl Rounded {
         let unit = *POWERS.get(shift.unsigned_abs() as usize)?;
         let units = match shift {
             0.. => size.checked_mul(unit)?,
-            _ => (size + if truncate { 0 } else { unit / 2 }) / unit,
+            _ if truncate => without_digits(size, -shift as usize),
+            _ => (without_digits(size, -shift as usize - 1) + 5) / 10,
         };
         Some(Self {
             negative: number.mantissa < 0 && units > 0,

@@ -11,6 +11,7 @@ use super::date_input::full_year;
 use super::decimal::{Rounded, Units, short_numeral};
 use super::picture::Field;
 use crate::Value;
+use crate::number::Scaled;
 
 /// For OCONV and FMT.
 #[derive(Clone, Copy)]
@@ -115,6 +116,7 @@ impl Writer {
                     false => Value::short(text.into(), 5),
                 })
             }
+            Self::Amount(amount, None) if !amount.grouped => amount.numeral(value),
             Self::Amount(amount, field) => {
                 let (text, len) = amount.write(value)?;
                 match field {
@@ -123,11 +125,12 @@ impl Writer {
                 }
             }
             Self::Field(field) => {
-                let (text, len) = match value.as_int() {
-                    Some(number) => crate::number::spell_int(number).as_short()?,
-                    None => value.as_short()?,
+                let short = match value.as_int() {
+                    Some(number) => crate::number::spell_int(number).as_short(),
+                    None => value.as_short(),
                 };
-                field.pad_short(text, len)
+                let padded = short.and_then(|(text, len)| field.pad_short(text, len));
+                padded.or_else(|| field.pad(value).filter(|_| !value.is_null()))
             }
         }
     }
@@ -161,6 +164,19 @@ impl DateTemplate {
 }
 
 impl PlainAmount {
+    /// Held as a number, which arithmetic need not parse.
+    #[inline(always)]
+    fn numeral(self, value: &Value) -> Option<Value> {
+        let units = match (value.as_int(), self.shift) {
+            (Some(units), 0) => units,
+            _ => {
+                let (negative, units) = self.rounded(value)?;
+                i64::try_from(units).ok()? * if negative { -1 } else { 1 }
+            }
+        };
+        Some(Value::numeral_of(Scaled::new(units, self.decimals.into()), true)?.as_text())
+    }
+
     #[inline(always)]
     fn write(self, value: &Value) -> Option<(u128, usize)> {
         let (negative, units) = match (value.as_int(), self.shift) {
@@ -188,6 +204,11 @@ impl PlainAmount {
 impl Parser {
     #[inline(always)]
     pub fn apply(&self, value: &Value) -> Option<Value> {
+        if let (Self::Amount(scale), Some(exact)) =
+            (*self, value.as_number().and_then(|it| it.exact()))
+        {
+            return Some(Rounded::of_scaled(exact, scale.into(), false)?.integer());
+        }
         let (text, len) = value.as_short()?;
         match *self {
             Self::None => None,

@@ -5,9 +5,8 @@ use std::mem::MaybeUninit;
 use mvbc_interface::abi::SHORT_LIMIT;
 
 use super::change::pack_lone_null;
-use super::form::{element, highest_mark};
-use super::packed::note_change;
-use crate::value::{Long, check_length};
+use super::form::{FEW, element, highest_mark};
+use crate::value::{Long, SHARED_FROM, check_length};
 use crate::{Value, number, scan};
 
 /// Room for the operands, with a guess for numbers and slack for copies of fixed size.
@@ -72,7 +71,19 @@ fn gather(operands: &[&Value]) -> Option<Value> {
 
 #[inline(never)]
 fn concatenate_any(operands: &[&Value]) -> Value {
-    let mut bytes = Vec::with_capacity(room_for(operands));
+    let room = room_for(operands);
+    let large = operands.iter().enumerate().find_map(|(at, operand)| {
+        let long = operand.as_long().filter(|long| !long.prefers_elements())?;
+        let len = long.packed()?.len();
+        (len >= SHARED_FROM && len >= room / 2).then_some((at, long))
+    });
+    if let Some((at, long)) = large
+        && operands.iter().all(|it| it.is_assigned() && !it.is_null())
+    {
+        let [before, after] = [&operands[..at], &operands[at + 1..]].map(concatenate);
+        return long.surrounded(&before.text(), &after.text());
+    }
+    let mut bytes = Vec::with_capacity(room);
     for (at, operand) in operands.iter().enumerate() {
         if operand.is_null() {
             return Value::NULL;
@@ -122,6 +133,9 @@ fn append_any(target: &mut Value, operands: &[&Value]) {
 
 #[inline]
 fn append_bytes(target: &mut Value, operands: &[&Value]) {
+    if target.extend_shared(|| concatenate(operands)) {
+        return;
+    }
     target.unshared().change_bytes(|bytes, index| {
         let end = bytes.len();
         for operand in operands {
@@ -129,7 +143,7 @@ fn append_bytes(target: &mut Value, operands: &[&Value]) {
         }
         check_length(bytes.len());
         if let Some(index) = index {
-            note_change(index, end, &[], &bytes[end..]);
+            index.note_change(end, &[], &bytes[end..]);
         }
     });
 }
@@ -156,7 +170,8 @@ fn append_to_elements(target: &mut Value, text: &Value) -> bool {
     let unpacked = target
         .as_long()
         .filter(|long| long.prefers_elements())
-        .and_then(Long::elements);
+        .and_then(Long::elements)
+        .filter(|(_, elements)| !target.is_shared() || elements.len() < FEW);
     let Some(mark) = unpacked
         .map(|(mark, _)| mark)
         .filter(|&mark| mark >= highest_mark(text))
@@ -169,11 +184,12 @@ fn append_to_elements(target: &mut Value, text: &Value) -> bool {
     order.set(0);
     let text = text.text();
     let mut pieces = scan::fields(&text, mark);
-    if let (Some(last), Some(piece @ [_, ..])) = (elements.last_mut(), pieces.next()) {
+    if let Some(piece @ [_, ..]) = pieces.next() {
+        let last = elements.open(elements.len() - 1);
         append(last, &[&Value::EMPTY, &piece.into()]);
         *last = element(last);
     }
-    elements.extend(pieces.map(number::compact));
+    pieces.for_each(|piece| elements.push(number::compact(piece)));
     pack_lone_null(target, None);
     true
 }

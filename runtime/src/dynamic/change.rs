@@ -1,15 +1,14 @@
 //! Replacing, inserting and deleting an element.
 
 use std::cell::Cell;
-use std::mem::{self, ManuallyDrop};
 
 use mvbc_interface::abi::SHORT_LIMIT;
 
-use super::form::{FEW, MANY, STORED_NULL, element, highest_mark, unpacked};
+use super::form::{FEW, MANY, STORED_NULL, element, highest_mark, is_eager, unpacked};
 use super::packed::{Reach, reach, splice};
-use super::{Path, from_stored, locate};
+use super::{Path, locate, pieces};
 use crate::context::option;
-use crate::value::{Long, check_length};
+use crate::value::{Elements, Long, check_length};
 use crate::{Opt, Value, mark, number, scan};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,53 +21,58 @@ pub enum Change {
 /// `array<field, value, subvalue> = new`. A negative position appends.
 #[inline(always)]
 pub fn replace(array: &mut Value, field: i64, value: i64, subvalue: i64, new: &Value) {
-    match new.as_int() {
-        Some(number)
-            if subvalue == 0
-                && replace_number(array, field, value, Value::int(number)).is_some() => {}
+    match new.as_int().filter(|_| subvalue == 0) {
+        Some(number) if let Some(old) = old_element(array, field, value) => {
+            *old = Value::int(number)
+        }
         _ => replace_any(array, field, value, subvalue, new),
     }
 }
 
 #[inline(never)]
 fn replace_any(array: &mut Value, field: i64, value: i64, subvalue: i64, new: &Value) {
-    let is_number = subvalue == 0 && new.as_number().is_some();
-    let stored = is_number.then(|| element(new));
-    if stored
-        .filter(|it| it.as_number().is_some())
-        .and_then(|it| replace_number(array, field, value, it))
-        .is_none()
+    let stored = element(new);
+    let is_simple = subvalue == 0
+        && highest_mark(&stored) < if value == 0 { mark::FIELD } else { mark::VALUE }
+        && !stored.is_identical(&STORED_NULL)
+        && ((field | value) >= 0 || !stored.is_empty());
+    match is_simple
+        .then(|| old_element(array, field, value))
+        .flatten()
     {
-        change(array, Change::Replace, [field, value, subvalue], new);
+        Some(old) => *old = stored,
+        None => change(array, Change::Replace, [field, value, subvalue], &stored),
     }
 }
 
-/// The usual change to an unpacked array, which allocates and frees nothing: a number takes the
-/// place of an element, or is appended.
+/// The field or value that the usual replacement in an unpacked array is to take the place of. One
+/// that is just past the end is added.
 #[inline(always)]
-fn replace_number(array: &mut Value, field: i64, value: i64, new: Value) -> Option<()> {
-    let new = ManuallyDrop::new(new);
-    let (mut index, mut position) = (array.free_to_change(mark::FIELD)?, field);
+fn old_element(array: &mut Value, field: i64, value: i64) -> Option<&mut Value> {
+    let (mut index, mut position, mut wanted) = (array.free_to_change()?, field, mark::FIELD);
     if value != 0 {
-        let field = index
-            .elements
-            .get_mut()?
-            .get_mut(field.wrapping_sub(1) as usize)?;
-        (index, position) = (field.free_to_change(mark::VALUE)?, value);
-    }
-    let elements = index.elements.get_mut()?;
-    let (len, capacity) = (elements.len(), elements.capacity());
-    match elements.get_mut(position.wrapping_sub(1) as usize) {
-        Some(old) if old.as_long().is_none() => {
-            mem::forget(mem::replace(old, ManuallyDrop::into_inner(new)))
+        (position, wanted) = (value, mark::VALUE);
+        if index.top.get() == mark::FIELD {
+            let fields = index.elements.get_mut()?.as_vec()?;
+            index = fields
+                .get_mut(field.wrapping_sub(1) as usize)?
+                .free_to_change()?;
+        } else if field != 1 {
+            return None;
         }
-        None if position == -1 && len > 1 && len != MANY && len < capacity => {
-            elements.push(ManuallyDrop::into_inner(new));
-            index.publish();
-        }
-        _ => return None,
     }
-    Some(())
+    let is_at_level = index.top.get() == wanted;
+    let elements = index.elements.get_mut().filter(|_| is_at_level)?.as_vec()?;
+    let (len, mut at) = (elements.len(), position.wrapping_sub(1) as usize);
+    if at >= len {
+        if !(at == len || position == -1 && len > 1) || len == FEW || len == MANY {
+            return None;
+        }
+        elements.push(Value::EMPTY);
+        index.publish();
+        at = len;
+    }
+    index.elements.get_mut()?.as_vec()?.get_mut(at)
 }
 
 /// INS.
@@ -120,10 +124,12 @@ pub(super) fn pack_lone_null(list: &mut Value, mut path: Option<Path>) {
     if inner.is_some()
         && let Some((elements, _)) = list.unshared().change_elements()
     {
-        pack_lone_null(&mut elements[at], inner);
+        pack_lone_null(elements.open(at), inner);
     }
-    if let Some((_, [only])) = list.as_long().and_then(Long::elements)
-        && only.is_identical(&STORED_NULL)
+    if let Some((_, elements)) = list.as_long().and_then(Long::elements)
+        && elements
+            .only()
+            .is_some_and(|it| it.is_identical(&STORED_NULL))
     {
         *list = STORED_NULL;
     }
@@ -154,72 +160,112 @@ fn change_element(array: &mut Value, how: Change, positions: [i64; 3], new: &Val
     let (own_mark, new_mark) = (mark::FIELD + 1 - depth, highest_mark(&new));
     let (mut container, mut nested) = (array, false);
     // A mark from a higher level changes the shape of what contains it, which bytes do by themselves.
-    while new_mark <= own_mark
-        && let Some(mark) = container
-            .as_long()
-            .filter(|long| long.prefers_elements())
-            .map(|long| long.index().top.get())
-    {
-        if container.as_long().is_some_and(is_about_to_be_many) {
+    if new_mark > own_mark {
+        return change_packed(container, path, how, &new, nested);
+    }
+    let mut may_unpack = is_eager();
+    loop {
+        if container.as_long().is_none() && may_unpack && how != Change::Delete {
+            unpack_small(container, path);
+        }
+        let Some(long) = container.as_long() else {
             break;
-        } else if mark < path.mark {
-            if let (1, Some(inner)) = (path.position(), path.inner()) {
+        };
+        if long.prefers_pieces()
+            && how == Change::Replace
+            && new_mark < long.index().top.get()
+            && let Some((number, path)) = pieces::locate(long.index(), path)
+            && let Some(all) = container.unshared().change_pieces()
+        {
+            let edit = |piece: &mut Value| change_packed(piece, path, how, &new, false);
+            return pieces::change(all, number, path.position(), edit);
+        }
+        let unpacked = container.as_long().filter(|long| long.prefers_elements());
+        let Some((mark, elements)) = unpacked.and_then(Long::elements) else {
+            break;
+        };
+        if mark < path.mark {
+            let is_first = path.position() == 1 || path.position() < 0 && elements.is_empty();
+            if let Some(inner) = path.inner().filter(|_| is_first) {
                 path = inner;
                 continue;
             }
             *container = Long::from_elements(path.mark, vec![container.take()]);
+        } else if is_better_packed(container, elements, path.position()) {
+            break;
         }
-        let Some((elements, order)) = container.unshared().change_elements() else {
-            return;
-        };
+        let long = container.unshared();
         let Some(inner) = path.inner() else {
-            return change_list(elements, order, path, how, new, new_mark == own_mark);
+            if let Some((elements, order)) = long.change_elements() {
+                change_list(elements, order, path, how, new, new_mark == own_mark);
+            }
+            return long.index().publish();
+        };
+        let Some((elements, order)) = long.change_elements() else {
+            return;
         };
         if how == Change::Delete && path.position() as usize > elements.len() {
             return;
         }
         order.set(0);
-        let (at, is_small) = (make_room(elements, path.position()), elements.len() <= FEW);
+        let at = make_room(elements, path.position());
         // Short text cannot unpack itself when it is read, so it is given the chance now.
-        if is_small
-            && elements[at].as_long().is_none()
-            && !from_stored(elements[at].clone()).is_null()
-        {
-            elements[at] = unpacked(&elements[at].text(), inner.mark);
-        }
-        (container, path, nested) = (&mut elements[at], inner, true);
+        may_unpack = elements.len() <= FEW;
+        (container, path, nested) = (elements.open(at), inner, true);
     }
     change_packed(container, path, how, &new, nested);
 }
 
-/// Whether a list has just grown to where it is better packed. If it is unpacked again, that was
-/// for a better reason, and it has passed this length.
+/// Unpacks short text or a number that is about to be changed, at the highest level that it needs.
 #[inline]
-fn is_about_to_be_many(long: &Long) -> bool {
-    long.elements()
-        .is_some_and(|(_, elements)| elements.len() == MANY)
+fn unpack_small(container: &mut Value, mut path: Path) {
+    let top = highest_mark(container);
+    let is_first = |path: Path| path.position() == 1 || path.position() < 0 && container.is_empty();
+    while top < path.mark && is_first(path) {
+        match path.inner() {
+            Some(inner) => path = inner,
+            // The change leaves no mark.
+            None => return,
+        }
+    }
+    if !container.is_assigned() || container.is_object() || container.is_identical(&STORED_NULL) {
+        return;
+    } else if top == path.mark {
+        return *container = unpacked(&container.text(), top);
+    }
+    let mut elements = Vec::with_capacity(8);
+    elements.push(element(container));
+    *container = Long::from_elements(path.mark, elements);
+}
+
+/// Whether a list is to be appended to as bytes: it is shared and long, or has just grown to where
+/// its elements cost too much. If it is unpacked again, that was for a better reason, and it has
+/// passed that length.
+#[inline]
+fn is_better_packed(list: &Value, elements: &Elements, position: i64) -> bool {
+    let len = elements.len();
+    let appends = position < 0 || position as usize == len + 1;
+    appends
+        && len >= FEW
+        && (len == MANY || list.is_shared() || len == FEW && elements[len - 1].as_long().is_some())
 }
 
 /// The index of the element at a position, which is added if it is not there.
 #[inline]
-fn make_room(elements: &mut Vec<Value>, position: i64) -> usize {
+fn make_room(elements: &mut Elements, position: i64) -> usize {
     let at = match position {
         1.. => position as usize - 1,
-        _ if matches!(&elements[..], [only] if only.is_empty()) => 0,
+        _ if elements.is_empty() => 0,
         _ => elements.len(),
     };
-    if at == elements.len() {
-        elements.push(Value::EMPTY);
-    } else if at > elements.len() {
-        check_length(at.saturating_mul(size_of::<Value>()));
-        elements.resize(at + 1, Value::EMPTY);
-    }
+    check_length(at.saturating_mul(size_of::<Value>()));
+    (elements.len()..=at).for_each(|_| elements.push(Value::EMPTY));
     at
 }
 
 #[inline(always)]
 fn change_list(
-    elements: &mut Vec<Value>,
+    elements: &mut Elements,
     order: &Cell<u8>,
     path: Path,
     how: Change,
@@ -229,30 +275,26 @@ fn change_list(
     let len = elements.len();
     let exists = (1..=len as i64).contains(&path.position());
     if how == Change::Delete {
-        if exists {
+        if exists && len > 1 {
             elements.remove(path.position() as usize - 1);
-        }
-        if elements.is_empty() {
-            elements.push(Value::EMPTY);
+        } else if exists {
+            *elements.open(0) = Value::EMPTY;
             order.set(0);
         }
         return;
     }
-    let shifts =
-        how == Change::Insert && exists && !matches!(&elements[..], [only] if only.is_empty());
+    let shifts = how == Change::Insert && exists && !elements.is_empty();
     let at = make_room(elements, path.position());
     if splits {
         order.set(0);
-        let replaced = at..at + usize::from(!shifts);
-        elements.splice(
-            replaced,
-            scan::fields(&new.text(), path.mark).map(number::compact),
-        );
-        return;
+        let parts = scan::fields(&new.text(), path.mark)
+            .map(number::compact)
+            .collect();
+        return elements.splice(at, usize::from(!shifts), parts);
     } else if shifts {
         elements.insert(at, new);
     } else {
-        elements[at] = new;
+        *elements.open(at) = new;
     }
     if order.get() != 0 {
         locate::recheck_order(elements, order, at.min(len)..at + 1);
@@ -265,7 +307,7 @@ fn change_packed(container: &mut Value, path: Path, how: Change, new: &Value, ne
     let is_null = |range: &std::ops::Range<usize>| {
         bytes[range.clone()] == [mark::NULL] && option(Opt::SqlNull)
     };
-    let mut text = Vec::with_capacity(64);
+    let mut text = Vec::with_capacity(100);
     let (reached, scanned) = reach(container, &bytes, path);
     let own_mark = path.mark + 1 - path.positions.iter().filter(|&&it| it != 0).count() as u8;
     let range = match reached {
@@ -297,10 +339,11 @@ fn change_packed(container: &mut Value, path: Path, how: Change, new: &Value, ne
         }
     };
     if bytes.len() - range.len() + text.len() <= SHORT_LIMIT {
-        let short = [&bytes[..range.start], &text, &bytes[range.end..]].concat();
-        *container = number::compact(&short);
+        text.extend_from_slice(&bytes[range.end..]);
+        text.splice(..0, bytes[..range.start].iter().copied());
+        *container = number::compact(&text);
     } else {
-        splice(container, range, &text, scanned);
+        splice(container, range, &text, scanned, how != Change::Replace);
     }
 }
 

@@ -1,8 +1,8 @@
 //! Reading an element.
 
-use super::Path;
 use super::form::{STORED_NULL, charge};
 use super::packed::{Reach, reach};
+use super::{Path, pieces};
 use crate::context::option;
 use crate::value::{Index, Long};
 use crate::{Opt, Value, mark};
@@ -44,7 +44,7 @@ pub fn extract(array: &Value, field: i64, value: i64, subvalue: i64) -> Value {
 #[inline]
 fn element_copy(element: &Value) -> Value {
     match element.as_long().and_then(Long::elements) {
-        Some((_, [only])) => element_copy(only),
+        Some((_, all)) if let Some(only) = all.only() => element_copy(only),
         _ => element.clone(),
     }
 }
@@ -54,6 +54,23 @@ fn extract_packed(container: &Value, path: Path, whole: bool) -> Value {
     if !whole && from_stored(container.clone()).is_null() {
         return Value::NULL;
     }
+    if let Some(index) = container.as_long().and_then(Long::known_index)
+        && let Some((pieces, (number, path))) = index.pieces().zip(pieces::locate(index, path))
+    {
+        let piece = pieces.all.get(number).unwrap_or(const { &Value::EMPTY });
+        return read(piece, path).0;
+    }
+    let (element, cost) = read(container, path);
+    container
+        .as_long()
+        .into_iter()
+        .for_each(|long| charge(long, cost, false));
+    element
+}
+
+/// An element of packed text, and how many bytes that cost.
+#[inline]
+fn read(container: &Value, path: Path) -> (Value, usize) {
     let bytes = container.text();
     let (reached, scanned) = reach(container, &bytes, path);
     let (element, copied) = match reached {
@@ -65,22 +82,18 @@ fn extract_packed(container: &Value, path: Path, whole: bool) -> Value {
         Reach::Container(range, _, rest)
             if rest.mark < path.mark && bytes[range.clone()] == [mark::NULL] =>
         {
-            return if option(Opt::SqlNull) {
+            let null = if option(Opt::SqlNull) {
                 Value::NULL
             } else {
                 Value::EMPTY
             };
+            (null, 0)
         }
         Reach::Container(..) => (Value::EMPTY, 0),
     };
-    if let Some(long) = container.as_long() {
-        // An element that is much of the text would be shared rather than copied.
-        charge(
-            long,
-            scanned + if copied > bytes.len() / 16 { copied } else { 0 },
-        );
-    }
-    from_stored(element)
+    // An element that is much of the text would be shared rather than copied.
+    let copied = if copied > bytes.len() / 16 { copied } else { 0 };
+    (from_stored(element), scanned + copied)
 }
 
 /// An element as a value: the stored form of null is null, where the dialect has it.

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::extract;
 use super::form::{charge, element};
 use crate::context::option;
-use crate::value::Long;
+use crate::value::{Elements, Long, TEXT_LIMIT};
 use crate::{Number, Opt, Value, fatal, mark, number, scan};
 
 /// The order that `BY` names.
@@ -90,22 +90,40 @@ const NUMBERS: u8 = 32;
 
 /// Whether a run of elements is sorted as `known` says. Numbers and text together have no
 /// consistent order, so they never are.
-fn is_sorted(elements: &[Value], known: u8) -> bool {
-    let order = Order::from_code(known);
+fn is_sorted(elements: &Elements, run: Range<usize>, known: u8) -> bool {
+    let (order, run) = (Order::from_code(known), run.map(|at| &elements[at]));
     let alike = |element: &Value| element.numeral().is_some() == (known & NUMBERS != 0);
-    (!order.numeric || elements.iter().all(alike))
-        && elements.is_sorted_by(|a, b| order.compare(a, b).is_le())
+    (!order.numeric || run.clone().all(alike))
+        && run.is_sorted_by(|a, b| order.compare(a, b).is_le())
 }
 
 /// Keeps what is known of the order true after the elements in `changed` were set.
-pub(super) fn recheck_order(elements: &[Value], known: &Cell<u8>, changed: Range<usize>) {
-    let near = &elements[changed.start.saturating_sub(1)..elements.len().min(changed.end + 1)];
-    if known.get() & SORTED == 0 || !is_sorted(near, known.get()) {
+pub(super) fn recheck_order(elements: &Elements, known: &Cell<u8>, changed: Range<usize>) {
+    let near = changed.start.saturating_sub(1)..elements.len().min(changed.end + 1);
+    if known.get() & SORTED == 0 || !is_sorted(elements, near, known.get()) {
         known.set(0);
     }
 }
 
-fn can_bisect(long: &Long, elements: &[Value], order: Order, wanted: &Value) -> bool {
+/// The first position from `start` on whose element does not come before what is wanted.
+#[inline(always)]
+fn bisect(elements: &Elements, start: usize, is_before: impl Fn(&Value) -> bool) -> usize {
+    if let Some(all) = elements.as_slice() {
+        return start + all[start..].partition_point(is_before);
+    }
+    let (mut low, mut high) = (start, elements.len());
+    while low < high {
+        let middle = low.midpoint(high);
+        (low, high) = if is_before(&elements[middle]) {
+            (middle + 1, high)
+        } else {
+            (low, middle)
+        };
+    }
+    low
+}
+
+fn can_bisect(long: &Long, elements: &Elements, order: Order, wanted: &Value) -> bool {
     // Text is compared with every element as text, whatever the element is.
     let order = Order {
         numeric: order.numeric && wanted.numeral().is_some(),
@@ -119,21 +137,40 @@ fn can_bisect(long: &Long, elements: &[Value], order: Order, wanted: &Value) -> 
             } else {
                 0
             };
-        known.set(code | if is_sorted(elements, code) { SORTED } else { 0 });
+        known.set(
+            code | if is_sorted(elements, 0..elements.len(), code) {
+                SORTED
+            } else {
+                0
+            },
+        );
     }
     known.get() & SORTED != 0
 }
 
+/// As `locate`: the position if it was found, and otherwise -1 less the position.
+#[inline]
+pub fn locate_as_number(
+    wanted: &Value,
+    array: &Value,
+    within: [i64; 2],
+    start: i64,
+    order: &Value,
+) -> i64 {
+    let (found, position) = locate(wanted, array, within, start, order);
+    let position = position.min(TEXT_LIMIT) as i64;
+    if found { position } else { -1 - position }
+}
+
 /// Searches the fields of `array`, or the values of a field, or the subvalues of a value, from the
-/// position `start` on. `position` becomes where `wanted` is, or where it belongs.
+/// position `start` on. It gives whether `wanted` is there, and where it is or belongs.
 pub fn locate(
     wanted: &Value,
     array: &Value,
     within: [i64; 2],
     start: i64,
     order: &Value,
-    position: &mut Value,
-) -> bool {
+) -> (bool, usize) {
     if order.is_null() {
         fatal!("the order of LOCATE cannot be the null value");
     }
@@ -143,7 +180,7 @@ pub fn locate(
         [field, value] => (extract(array, field, value, 0), mark::SUBVALUE),
     };
     let skip = start.max(1) as usize - 1;
-    let (found, at) = if wanted.is_null() || list.is_null() {
+    if wanted.is_null() || list.is_null() {
         (false, 0)
     } else if list.is_empty() {
         (
@@ -164,9 +201,7 @@ pub fn locate(
             && (at < skip && option(Opt::LocateKeepsStart)
                 || wanted.is_empty() && option(Opt::LocateEmptyAtStart));
         (result.is_ok(), if keeps_start { skip } else { at } + 1)
-    };
-    *position = at.into();
-    found
+    }
 }
 
 fn search(
@@ -180,17 +215,33 @@ fn search(
         && let Some((_, elements)) = long.elements().filter(|(own, _)| *own == mark)
     {
         let skip = skip.min(elements.len());
-        let rest = &elements[skip..];
-        let at = match order {
-            None => rest.iter().position(|element| same_text(element, wanted)),
-            Some(order) if can_bisect(long, elements, order, wanted) => {
-                Some(rest.partition_point(|element| order.compare(element, wanted).is_lt()))
+        let at = match (order, wanted.as_short()) {
+            (None, _) => elements.position(skip, |element| same_text(element, wanted)),
+            (Some(order), _) if !can_bisect(long, elements, order, wanted) => {
+                elements.position(skip, |element| order.compare(element, wanted).is_ge())
             }
-            Some(order) => rest
-                .iter()
-                .position(|element| order.compare(element, wanted).is_ge()),
+            // The commonest order is a comparison of two numbers that needs no branch.
+            (
+                Some(
+                    order @ Order {
+                        right: false,
+                        numeric: false,
+                        descending: false,
+                    },
+                ),
+                Some((bytes, len)),
+            ) => {
+                let key = |bytes: u128, len: usize| bytes.swap_bytes() | len as u128;
+                Some(bisect(elements, skip, |element| match element.as_short() {
+                    Some((own, own_len)) => key(own, own_len) < key(bytes, len),
+                    None => order.compare(element, wanted).is_lt(),
+                }))
+            }
+            (Some(order), _) => Some(bisect(elements, skip, |it| {
+                order.compare(it, wanted).is_lt()
+            })),
         };
-        let at = skip + at.unwrap_or(rest.len());
+        let at = at.unwrap_or(elements.len());
         let is_it = |element| order.is_none_or(|order| order.compare(element, wanted).is_eq());
         return if elements.get(at).is_some_and(is_it) {
             Ok(at)
@@ -218,7 +269,7 @@ fn search(
         }
     }
     if let Some(long) = list.as_long() {
-        charge(long, scanned);
+        charge(long, scanned, true);
     }
     result
 }
@@ -226,5 +277,8 @@ fn search(
 /// For two values that are held as elements are.
 #[inline]
 fn same_text(a: &Value, b: &Value) -> bool {
-    a.is_identical(b) || (a.as_long().or(b.as_long()).is_some() && *a.text() == *b.text())
+    a.is_identical(b)
+        || (a.as_long().or(b.as_long()).is_some()
+            && a.text_len() == b.text_len()
+            && *a.text() == *b.text())
 }

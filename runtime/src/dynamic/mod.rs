@@ -5,6 +5,8 @@
 //! elements, each of which is a value that goes through the same life. Asking for the whole text
 //! joins it, and the next change goes back to the bytes. So no pattern of use costs more than a
 //! constant times what the better form would have.
+//!
+//! An array that is built up from nothing starts unpacked, and a huge one is divided into pieces.
 
 mod append;
 mod change;
@@ -16,14 +18,18 @@ pub mod marks;
 #[cfg(test)]
 mod model;
 mod packed;
+mod peek;
+mod pieces;
 pub mod remove;
 pub mod totals;
 
 pub use append::{append, concatenate};
 pub use change::{Change, change, changed, delete, insert, replace};
 pub use extract::{extract, from_stored};
-pub use locate::{Order, locate};
+pub(crate) use form::{FEW, element, flat, highest_mark, is_eager, list_of};
+pub use locate::{Order, locate, locate_as_number};
 pub use packed::{count, delimited};
+pub use peek::peek;
 
 use crate::context::option;
 use crate::{Opt, mark};

@@ -155,10 +155,9 @@ fn an_ordered_search_agrees_with_a_linear_one() {
                 1 if random.u32(..200) > 0 => format!("K{}", random.u32(..500)).into(),
                 _ => some_value(random, false),
             };
-            let mut position = Value::UNASSIGNED;
-            let found = locate(&wanted, &array, [0, 0], 1, &code.into(), &mut position);
+            let (found, position) = locate(&wanted, &array, [0, 0], 1, &code.into());
             assert_eq!(
-                (found, position.integer()),
+                (found, position as i64),
                 plain_locate(&model, 254, &wanted.text(), code)
             );
             let how = [Change::Replace, Change::Delete].get(random.usize(..12));
@@ -166,7 +165,7 @@ fn an_ordered_search_agrees_with_a_linear_one() {
             let at = if random.u32(..400) == 0 {
                 random.i64(1..40)
             } else {
-                position.integer()
+                position as i64
             };
             change(&mut array, how, [at, 0, 0], &wanted);
             model = plain_change(&model, 254, &[at], how, &wanted.text());

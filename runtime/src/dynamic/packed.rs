@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Path;
 use super::form::{INDEXED, charge};
-use crate::value::{Index, Long};
+use crate::value::{Counted, Index, Long};
 use crate::{Value, mark, scan};
 
 /// The index of text that is large enough to be worth one.
@@ -58,7 +58,7 @@ fn seek(
 }
 
 /// Where the field after `skip` delimiters lies in `bytes`, which is the text of `value`, or else
-/// how many delimiters there are. Walking by position is amortised O(1) in either direction.
+/// how many delimiters there are. Once the text has been passed over, any position is O(1).
 #[inline]
 pub fn delimited(
     value: &Value,
@@ -67,9 +67,26 @@ pub fn delimited(
     skip: usize,
 ) -> Result<Range<usize>, usize> {
     match value.as_long().filter(|_| bytes.len() >= INDEXED) {
-        Some(long) => seek(bytes, long.index(), delimiter, skip).0,
+        Some(long) => delimited_in_long(long, delimiter, skip),
         None => scan::field(bytes, delimiter, skip),
     }
+}
+
+fn delimited_in_long(long: &Long, delimiter: u8, skip: usize) -> Result<Range<usize>, usize> {
+    const NEAR: usize = 16;
+    let (bytes, index) = (long.bytes(), long.any_index());
+    let (same, before, start) = index.cursor.get();
+    let is_near = same == delimiter && skip.abs_diff(before) < NEAR;
+    if skip < NEAR && !is_near && start >= INDEXED {
+        // The cursor is of more use where it is.
+        return scan::field(bytes, delimiter, skip);
+    } else if skip >= NEAR && !is_near {
+        let pass = |from, count| Some(from + scan::field_start(&bytes[from..], delimiter, count)?);
+        let counted = Counted::Occurrences(&[delimiter], false);
+        let (before, start) = long.landmark(counted, (skip, usize::MAX), pass);
+        index.cursor.set((delimiter, before, start));
+    }
+    seek(bytes, index, delimiter, skip).0
 }
 
 /// How many times a byte occurs in a value. Asking again is O(1).
@@ -88,10 +105,16 @@ fn count_long(long: &Long, delimiter: u8) -> usize {
     match elements {
         Some((mark, elements)) if mark == delimiter => return elements.len() - 1,
         Some((mark, _)) if mark < delimiter => return 0,
+        None if let Some(pieces) = long
+            .pieces()
+            .filter(|_| long.index().top.get() == delimiter) =>
+        {
+            return pieces.count - 1;
+        }
         None if long.bytes().len() < INDEXED => return scan::count(long.bytes(), delimiter),
         _ => {}
     }
-    let index = long.index();
+    let index = long.any_index();
     if let Some((_, total)) = index.count.get().filter(|(same, _)| *same == delimiter) {
         return total;
     }
@@ -146,12 +169,16 @@ pub fn reach(value: &Value, bytes: &[u8], mut path: Path) -> (Reach, usize) {
 
 /// Puts `new` in the place of a range of a value's text, and keeps its index true. `scanned` is
 /// what finding the range cost.
-pub fn splice(value: &mut Value, range: Range<usize>, new: &[u8], scanned: usize) {
+pub fn splice(value: &mut Value, range: Range<usize>, new: &[u8], scanned: usize, shifts: bool) {
+    let len = value.text_len();
+    if range.start == len && value.extend_shared(|| new.into()) {
+        return;
+    }
     let long = value.unshared();
     let moved = long.change_bytes(|bytes, index| {
         crate::value::check_length(bytes.len() + new.len());
         if let Some(index) = index {
-            note_change(index, range.start, &bytes[range.clone()], new);
+            index.note_change(range.start, &bytes[range.clone()], new);
         }
         let (tail, end) = (range.end..bytes.len(), range.start + new.len());
         if tail.is_empty() {
@@ -166,20 +193,5 @@ pub fn splice(value: &mut Value, range: Range<usize>, new: &[u8], scanned: usize
         bytes.truncate(end + tail.len());
         moved
     });
-    charge(long, scanned + moved);
-}
-
-/// Brings an index up to date with `old` becoming `new` at an offset.
-#[inline]
-pub fn note_change(index: &Index, at: usize, old: &[u8], new: &[u8]) {
-    if index.top.get() < mark::FIELD {
-        index.top.set(index.top.get().max(Index::top_of(new)));
-    }
-    if index.cursor.get().2 > at {
-        index.cursor.set((0, 0, 0));
-    }
-    if let Some((delimiter, total)) = index.count.get() {
-        let total = total + scan::count(new, delimiter) - scan::count(old, delimiter);
-        index.count.set(Some((delimiter, total)));
-    }
+    charge(long, scanned + moved, shifts);
 }

@@ -42,6 +42,23 @@ fn total(text: &[u8]) -> Value {
     total.unwrap_or(Value::NULL)
 }
 
+/// Reduces an unpacked list of nothing but numbers, which need no parsing.
+#[inline]
+fn of_numbers(array: &Value, reduce: impl Fn(Number, Number) -> Number) -> Option<Value> {
+    let (_, elements) = array
+        .as_long()?
+        .elements()
+        .filter(|_| !option(Opt::StringMath))?;
+    let mut numbers = elements
+        .as_slice()?
+        .iter()
+        .map(|it| it.as_number().map(Number::as_operand));
+    let first = numbers.next()??;
+    numbers
+        .try_fold(first, |a, b| Some(reduce(a, b?)))
+        .map(Value::from)
+}
+
 /// Applies `reduce` to the text of an array. A lone number is its own result, and loses no digit.
 fn reduced(array: &Value, reduce: impl FnOnce(&[u8]) -> Value) -> Value {
     match array.view() {
@@ -52,11 +69,14 @@ fn reduced(array: &Value, reduce: impl FnOnce(&[u8]) -> Value) -> Value {
 
 /// SUMMATION.
 pub fn sum_all(array: &Value) -> Value {
-    reduced(array, total)
+    of_numbers(array, |a, b| a + b).unwrap_or_else(|| reduced(array, total))
 }
 
 /// SUM: each run of elements at the lowest level becomes its total.
 pub fn sum_lowest(array: &Value) -> Value {
+    if let Some(total) = of_numbers(array, |a, b| a + b) {
+        return total;
+    }
     reduced(array, |text| {
         let lowest = lowest_mark();
         let marks = text.iter().copied().filter(|&byte| byte >= lowest);
@@ -77,6 +97,16 @@ pub fn sum_lowest(array: &Value) -> Value {
 
 /// MINIMUM or MAXIMUM: the number that has this relation to the others.
 pub fn extreme(array: &Value, relation: Ordering) -> Value {
+    let better = |best: Number, it: Number| {
+        if it.compare(best) == relation {
+            it
+        } else {
+            best
+        }
+    };
+    if let Some(best) = of_numbers(array, better) {
+        return best;
+    }
     reduced(array, |text| {
         let skips_text = option(Opt::ExtremesSkipText);
         let is_long = option(Opt::StringMath);

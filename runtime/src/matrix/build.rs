@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::parse::effective_delimiter;
 use crate::context::option;
 use crate::value::check_length;
-use crate::{Matrix, Opt, Value, fatal, mark, warn};
+use crate::{Matrix, Opt, Value, dynamic, fatal, mark, warn};
 
 /// MATWRITE: every element and then the overflow, with no empty fields at the end.
 pub fn record_of(array: &mut Matrix) -> Value {
@@ -31,7 +31,26 @@ pub fn build(
     let range = first - 1..last.unwrap_or(len);
     let delimiter = effective_delimiter(delimiter);
     let keeps_tail = option(Opt::MatbuildKeepsTail);
-    *result = join(array, range, delimiter, with_overflow, keeps_tail);
+    let fields = (delimiter == [mark::FIELD] && !(with_overflow && overflow(array).is_some()))
+        .then(|| unpacked(&array.elements()[range.clone()], keeps_tail));
+    *result = fields
+        .flatten()
+        .unwrap_or_else(|| join(array, range, delimiter, with_overflow, keeps_tail));
+}
+
+/// A few cells as the fields of an unpacked array, so that numbers are neither printed nor parsed.
+fn unpacked(cells: &[Value], keeps_tail: bool) -> Option<Value> {
+    let len = match keeps_tail {
+        true => cells.len(),
+        false => cells.iter().rposition(|it| !it.is_empty())? + 1,
+    };
+    (len <= dynamic::FEW && dynamic::is_eager()).then_some(())?;
+    let mut fields = Vec::with_capacity(len);
+    for cell in &cells[..len] {
+        (cell.is_assigned() && dynamic::highest_mark(cell) < mark::FIELD).then_some(())?;
+        fields.push(dynamic::element(cell));
+    }
+    (len > 1).then(|| dynamic::list_of(mark::FIELD, fields))
 }
 
 /// The surplus fields in element 0. The zero that CLEAR and COMMON leave there is none.

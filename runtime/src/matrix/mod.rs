@@ -7,6 +7,7 @@ pub mod swap;
 use mvbc_interface::abi::DIMENSION_LIMIT;
 
 use crate::context::option;
+use crate::value::Dimensions;
 use crate::{Matrix, Opt, Value, fatal, fault};
 
 fn name(operand: usize) -> String {
@@ -37,10 +38,10 @@ pub fn dimension(variable: &mut Value, sizes: &[Value]) {
         }
         size => fatal!("{} cannot have the size {size}", name(0)),
     };
-    let sizes: Vec<usize> = sizes.iter().map(size).collect();
+    let sizes: Dimensions = sizes.iter().map(size).collect();
     if variable
         .as_matrix()
-        .is_some_and(|old| old.dimensions() == sizes)
+        .is_some_and(|old| *old.dimensions() == *sizes || old.resize(&sizes))
     {
         return;
     }

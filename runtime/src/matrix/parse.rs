@@ -45,7 +45,7 @@ pub fn parse(
     array: &mut Matrix,
     start: i64,
     end: i64,
-    text: &[u8],
+    text: &Value,
     delimiter: &[u8],
     setting: Option<&mut Value>,
 ) {
@@ -58,12 +58,37 @@ pub fn parse(
     } else {
         let keeps_surplus = !option(Opt::MatparseDrops);
         let delimiter = effective_delimiter(delimiter);
-        load(array, range, text, delimiter, keeps_surplus)
+        copy_fields(array, range.clone(), text, delimiter)
+            .unwrap_or_else(|| load(array, range, &text.text(), delimiter, keeps_surplus))
     };
     if let Some(setting) = setting {
         let counts_assigned = option(Opt::MatparseCountsAssigned);
         *setting = if counts_assigned { assigned } else { loaded }.into();
     }
+}
+
+/// As `load`, for an unpacked array whose fields all fit.
+#[inline]
+fn copy_fields(
+    array: &mut Matrix,
+    range: Range<usize>,
+    text: &Value,
+    delimiter: &[u8],
+) -> Option<(usize, usize)> {
+    let (mark, fields) = text.as_long()?.elements()?;
+    let fields = fields
+        .as_slice()
+        .filter(|all| delimiter == [mark] && (2..=range.len()).contains(&all.len()))?;
+    let (taken, rest) = array.elements()[range].split_at_mut(fields.len());
+    for (cell, field) in taken.iter_mut().zip(fields) {
+        *cell = from_stored(field.as_text());
+    }
+    rest.fill(Value::EMPTY);
+    if !option(Opt::StaticDim) {
+        array.with_zero()[0] = Value::EMPTY;
+    }
+    set_inmat(fields.len() as i64);
+    Some((fields.len(), fields.len()))
 }
 
 /// Gives what INMAT() becomes, and how many elements took a piece of the text.

@@ -1,7 +1,7 @@
 //! FIELD, FIELDSTORE and TRIM, where the delimiter may be a character of several bytes.
 
 use super::characters;
-use super::positions::length;
+use super::positions::{characters_before, is_plain, length_of};
 use crate::context::{self, option};
 use crate::text::{fields, replace, trim};
 use crate::{Opt, Value, fatal};
@@ -46,23 +46,25 @@ fn exchanged(text: &Value, old: &[u8], new: &[u8]) -> Value {
 
 /// FIELD, with COL1() and COL2() in characters.
 pub fn field(text: &Value, delimiter: &[u8], first: i64, count: i64) -> Value {
-    let find = |text: &Value, delimiter| {
-        let found = fields::field(text, delimiter, first, count);
-        let ((before, after), bytes) = (context::columns(), text.text());
-        let before = length(&bytes[..bytes.len().min(before as usize)]);
-        let after = if after > 0 {
-            before + length(&found.text()) + 1
+    let delimiter = match option(Opt::FullDelim) {
+        true => delimiter,
+        false => characters(delimiter).next().unwrap_or_default(),
+    };
+    let found = fields::field_between(text, delimiter, first, count);
+    if is_plain(text) {
+        return found;
+    }
+    let ((before, after), bytes) = (context::columns(), text.text());
+    let before = characters_before(text, &bytes, bytes.len().min(before as usize));
+    context::set_columns(
+        before,
+        if after > 0 {
+            before + length_of(&found) + 1
         } else {
             0
-        };
-        context::set_columns(before, after);
-        found
-    };
-    if option(Opt::FullDelim) {
-        return find(text, delimiter);
-    }
-    let delimiter = Delimiter::new(delimiter, &[text]);
-    delimiter.widen(&find(&delimiter.narrow(text), delimiter.single))
+        },
+    );
+    found
 }
 
 /// FIELDS.

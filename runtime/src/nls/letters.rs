@@ -120,6 +120,6 @@ pub fn matched_part(text: &[u8], source: &[u8], position: i64) -> Value {
     let len = |part| pattern::matched_part(&narrow, &source, part).text().len() as i64;
     match len(position) {
         0 => Value::EMPTY,
-        count => positions::substring(text, (1..position).map(len).sum::<i64>() + 1, count),
+        count => positions::substring(&text.into(), (1..position).map(len).sum::<i64>() + 1, count),
     }
 }

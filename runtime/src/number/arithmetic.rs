@@ -28,14 +28,12 @@ impl Number {
         {
             return Self::Int(result);
         }
-        let in_math = match operator {
-            Arithmetic::Add => |math, a, b| operate(math, Arithmetic::Add, a, b),
-            Arithmetic::Subtract => |math, a, b| operate(math, Arithmetic::Subtract, a, b),
-            Arithmetic::Multiply => |math, a, b| operate(math, Arithmetic::Multiply, a, b),
-            Arithmetic::Divide => |math, a, b| operate(math, Arithmetic::Divide, a, b),
-            _ => return operate_rarely(math(), operator, self, other),
-        };
-        in_math(math(), self, other)
+        match operator {
+            Arithmetic::Add => sum(self, other),
+            Arithmetic::Subtract => difference(self, other),
+            Arithmetic::Multiply => product(self, other),
+            _ => operate_rarely(math(), operator, self, other),
+        }
     }
 
     /// FADD and its kin, whose results are never cut.
@@ -79,6 +77,21 @@ fn on_integers(operator: Arithmetic, a: i64, b: i64) -> Option<i64> {
         Arithmetic::Remainder => (b != 0).then(|| a.wrapping_rem(b)),
         Arithmetic::Power => a.checked_pow(b.try_into().ok()?),
     }
+}
+
+#[inline(never)]
+fn sum(a: Number, b: Number) -> Number {
+    operate(math(), Arithmetic::Add, a, b)
+}
+
+#[inline(never)]
+fn difference(a: Number, b: Number) -> Number {
+    operate(math(), Arithmetic::Subtract, a, b)
+}
+
+#[inline(never)]
+fn product(a: Number, b: Number) -> Number {
+    operate(math(), Arithmetic::Multiply, a, b)
 }
 
 #[inline(never)]

@@ -42,10 +42,28 @@ impl Number {
     }
 }
 
+/// The order of two texts that are held as bytes, if the first byte of one shows that it is no number.
+#[inline(always)]
+pub fn compare_words(a: &Value, b: &Value) -> Option<Ordering> {
+    if let Some(((x, x_len), (y, y_len))) = a.as_short().zip(b.as_short()) {
+        let is_word = |bytes: u128| !(b'+'..=b'9').contains(&(bytes as u8));
+        let key = |bytes: u128, len: usize| bytes.swap_bytes() | len as u128;
+        return (is_word(x) || is_word(y)).then(|| key(x, x_len).cmp(&key(y, y_len)));
+    }
+    let (x, y) = (a.as_packed()?, b.as_packed()?);
+    match (x.first(), y.first()) {
+        (Some(b'+'..=b'9'), Some(b'+'..=b'9')) => None,
+        (p, q) if p != q => Some(p.cmp(&q)),
+        _ => Some(x.cmp(y)),
+    }
+}
+
 /// The order of two values that are not null: by number if both are numbers, and otherwise by byte.
 #[inline]
 pub fn compare(a: &Value, b: &Value) -> Ordering {
-    if let Some(x) = a.numeral()
+    if let Some((a, b)) = a.as_int().zip(b.as_int()) {
+        return a.cmp(&b);
+    } else if let Some(x) = a.numeral()
         && let Some(y) = b.numeral()
     {
         return compare_numbers(a, x, b, y);

@@ -62,7 +62,8 @@ pub fn declare(name: &[u8], count: usize) -> *mut Value {
 
 /// Makes `array` a view of a block's variables from `first` on, for FLAT.COMMON.
 pub fn overlay(array: &mut Value, block: &[u8], first: i64, sizes: &[Value]) {
-    let sizes: Vec<usize> = sizes.iter().map(|size| size.integer() as usize).collect();
+    let sizes: crate::value::Dimensions =
+        sizes.iter().map(|size| size.integer() as usize).collect();
     let end = (first as usize).saturating_add(Matrix::size_of(&sizes));
     if end > COMMON_LIMIT || block.starts_with(b"@") {
         fatal!("a COMMON block cannot have more than {COMMON_LIMIT} variables");

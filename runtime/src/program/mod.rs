@@ -78,9 +78,23 @@ pub fn main(arguments: Vec<Vec<u8>>, body: impl FnOnce() -> i32) -> i32 {
     fault::describe_defects();
     IS_EXECUTABLE.store(true, Relaxed);
     stack::begin();
+    keep_freed_memory();
     ARGUMENTS.with(|known| *known = arguments);
     let status = fault::catch(body).unwrap_or_else(|exit| status_of(Err(exit)));
     finish(status)
+}
+
+/// Stops `malloc` from giving a large temporary string back to the system as soon as it is freed,
+/// since the next one would then have to be faulted in afresh.
+fn keep_freed_memory() {
+    #[cfg(target_env = "gnu")]
+    for (setting, bytes) in [
+        (libc::M_MMAP_THRESHOLD, 32 << 20),
+        (libc::M_TRIM_THRESHOLD, 128 << 20),
+    ] {
+        // SAFETY: it only changes a setting, and may fail harmlessly.
+        unsafe { libc::mallopt(setting, bytes) };
+    }
 }
 
 /// Runs what `at_exit` asked for. A failure there, such as a full disk, fails the program.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::search::occurrence;
+use super::search::{occurrence, occurrence_in};
 use crate::context::{self, option};
 use crate::value::check_length;
 use crate::{Opt, Value, dynamic, mark, scan};
@@ -26,13 +26,19 @@ fn span(
     match *delimiter {
         [] if option(Opt::EmptyIsFound) => Some(0..0),
         [] => Some(0..bytes.len()),
-        [_, _, ..] if option(Opt::FullDelim) => span_between_strings(bytes, delimiter, skip, more),
-        [single, ..] => {
+        [_, _, ..] => span_between_strings(text, bytes, delimiter, skip, more),
+        [single] => {
             let found = dynamic::delimited(text, bytes, single, skip).ok()?;
             if more == 0 {
                 return Some(found);
             }
-            let last = scan::field(&bytes[found.start..], single, more);
+            // A count that no text could reach asks for the rest.
+            let rest = &bytes[found.start..];
+            let last = if more < rest.len() {
+                scan::field(rest, single, more)
+            } else {
+                Err(0)
+            };
             Some(found.start..last.map_or(bytes.len(), |last| found.start + last.end))
         }
     }
@@ -40,13 +46,14 @@ fn span(
 
 #[inline(never)]
 fn span_between_strings(
+    text: &Value,
     bytes: &[u8],
     delimiter: &[u8],
     skip: usize,
     more: usize,
 ) -> Option<Range<usize>> {
     let start = match skip.checked_sub(1) {
-        Some(before) => occurrence(bytes, delimiter, false, before)? + delimiter.len(),
+        Some(before) => occurrence_in(text, bytes, delimiter, false, before)? + delimiter.len(),
         None => 0,
     };
     let len = occurrence(&bytes[start..], delimiter, false, more);
@@ -56,6 +63,21 @@ fn span_between_strings(
 /// FIELD, which sets COL1() and COL2().
 #[inline]
 pub fn field(text: &Value, delimiter: &[u8], first: i64, count: i64) -> Value {
+    field_between(text, effective(delimiter), first, count)
+}
+
+/// The part of a delimiter that counts.
+#[inline]
+fn effective(delimiter: &[u8]) -> &[u8] {
+    match delimiter {
+        [_, _, ..] if !option(Opt::FullDelim) => &delimiter[..1],
+        _ => delimiter,
+    }
+}
+
+/// As `field`, where all of the delimiter counts.
+#[inline]
+pub fn field_between(text: &Value, delimiter: &[u8], first: i64, count: i64) -> Value {
     let bytes = &*text.text();
     let Some(found) = span(text, bytes, delimiter, first, count) else {
         context::set_columns(0, 0);
@@ -63,13 +85,14 @@ pub fn field(text: &Value, delimiter: &[u8], first: i64, count: i64) -> Value {
     };
     let has_columns = !delimiter.is_empty() || option(Opt::EmptyIsFound);
     context::set_columns(found.start, if has_columns { found.end + 1 } else { 0 });
-    bytes[found].into()
+    text.slice(bytes, found)
 }
 
 /// As `field`, leaving the columns alone.
 pub fn field_alone(text: &Value, delimiter: &[u8], first: i64, count: i64) -> Value {
     let bytes = &*text.text();
-    span(text, bytes, delimiter, first, count).map_or(Value::EMPTY, |found| bytes[found].into())
+    span(text, bytes, effective(delimiter), first, count)
+        .map_or(Value::EMPTY, |found| bytes[found].into())
 }
 
 /// COL1.

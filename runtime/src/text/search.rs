@@ -5,6 +5,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use memchr::memmem::Finder;
 
 use crate::context::option;
+use crate::value::{Counted, Long};
 use crate::{Opt, Value, dynamic, scan};
 
 /// Up to this length, preparing a searcher costs more than it saves.
@@ -61,6 +62,39 @@ pub fn occurrence(text: &[u8], wanted: &[u8], overlap: bool, mut skip: usize) ->
     found.break_value()
 }
 
+/// How many occurrences come before the last landmark that has at most `most`, and its offset.
+fn last_landmark(long: &Long, wanted: &[u8], overlap: bool, most: usize) -> (usize, usize) {
+    let (bytes, step) = (long.bytes(), if overlap { 1 } else { wanted.len() });
+    let pass = |from, count: usize| {
+        Some(from + occurrence(&bytes[from..], wanted, overlap, count - 1)? + step)
+    };
+    long.landmark(
+        Counted::Occurrences(wanted, overlap),
+        (most, usize::MAX),
+        pass,
+    )
+}
+
+/// As `occurrence`, in a value whose text is `bytes`. Once that has been passed over, any one is O(1).
+#[inline]
+pub fn occurrence_in(
+    text: &Value,
+    bytes: &[u8],
+    wanted: &[u8],
+    overlap: bool,
+    skip: usize,
+) -> Option<usize> {
+    const NEAR: usize = 16;
+    let (before, start) = match text
+        .as_long()
+        .filter(|_| skip >= NEAR && bytes.len() > SHORT_TEXT)
+    {
+        Some(long) => last_landmark(long, wanted, overlap, skip),
+        None => (0, 0),
+    };
+    Some(start + occurrence(&bytes[start..], wanted, overlap, skip - before)?)
+}
+
 /// INDEX.
 #[inline]
 pub fn index(text: &Value, wanted: &Value, nth: i64) -> usize {
@@ -76,7 +110,7 @@ pub fn index(text: &Value, wanted: &Value, nth: i64) -> usize {
             .ok()
             .map(|before| before.end)
             .filter(|&at| at < bytes.len()),
-        ref several => occurrence(bytes, several, option(Opt::CountOvlp), skip),
+        ref several => occurrence_in(text, bytes, several, option(Opt::CountOvlp), skip),
     };
     found.map_or(0, |at| at + 1)
 }
@@ -99,6 +133,11 @@ pub fn occurrences(text: &[u8], wanted: &[u8], overlap: bool) -> usize {
 pub fn count(text: &Value, wanted: &[u8]) -> usize {
     match *wanted {
         [single] => dynamic::count(text, single),
+        [_, _, ..] if let Some(long) = text.as_long().filter(|it| it.text_len() > SHORT_TEXT) => {
+            let (bytes, overlap) = (long.bytes(), option(Opt::CountOvlp));
+            let (before, start) = last_landmark(long, wanted, overlap, usize::MAX);
+            before + occurrences(&bytes[start..], wanted, overlap)
+        }
         _ => occurrences(&text.text(), wanted, option(Opt::CountOvlp)),
     }
 }

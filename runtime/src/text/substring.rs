@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::context::option;
 use crate::value::check_length;
-use crate::{Opt, Value};
+use crate::{Opt, Value, dynamic};
 
 /// The offsets that a start and a length name. They may lie past the end of the text.
 #[inline]
@@ -26,6 +26,46 @@ pub(crate) fn span(len: usize, start: i64, length: i64) -> Range<usize> {
 pub fn substring(text: &[u8], start: i64, length: i64) -> Value {
     let Range { start, end } = span(text.len(), start, length);
     text[start.min(text.len())..end.min(text.len())].into()
+}
+
+/// The part of a value in a range that may depend on its length. A large one is not copied.
+#[inline(always)]
+pub(crate) fn part(text: &Value, range_in: impl FnOnce(usize) -> Range<usize>) -> Value {
+    let within = |len: usize| {
+        let Range { start, end } = range_in(len);
+        start.min(len)..end.min(len)
+    };
+    match text.as_packed() {
+        Some(bytes) => text.slice(bytes, within(bytes.len())),
+        None => {
+            let len = text.text_len();
+            part_of_unpacked(text, len, within(len))
+        }
+    }
+}
+
+#[inline(never)]
+fn part_of_unpacked(text: &Value, len: usize, range: Range<usize>) -> Value {
+    dynamic::peek(text, len, range.clone()).unwrap_or_else(|| text.slice(&text.text(), range))
+}
+
+/// `text[start, length]`.
+#[inline]
+pub fn of_value(text: &Value, start: i64, length: i64) -> Value {
+    part(text, |len| span(len, start, length))
+}
+
+/// RIGHT.
+pub fn last(text: &Value, length: i64) -> Value {
+    part(text, |len| len.saturating_sub(length.max(0) as usize)..len)
+}
+
+/// `text[length]`.
+pub fn ending(text: &Value, length: i64) -> Value {
+    match option(Opt::In2Substr) {
+        true => of_value(text, length, 1),
+        false => last(text, length),
+    }
 }
 
 /// `text[length]`.
@@ -66,6 +106,9 @@ pub fn assign(target: &mut Value, start: i64, length: i64, new: &Value) {
     if target.assigned(0).is_null() || new.is_null() {
         *target = Value::NULL;
         return;
+    }
+    if new.is_empty() && start == 1 && length > 0 && splices() {
+        return *target = part(target, |len| length as usize..len);
     }
     let new = new.text();
     target.edit(|text| {

@@ -57,7 +57,10 @@ fn part(text: &Value, cut: impl FnOnce(&[u8]) -> &[u8]) -> Value {
     let bytes = &*text.text();
     match cut(bytes) {
         kept if kept.len() == bytes.len() => text.spell(),
-        kept => kept.into(),
+        kept => {
+            let start = kept.as_ptr().addr() - bytes.as_ptr().addr();
+            text.slice(bytes, start..start + kept.len())
+        }
     }
 }
 

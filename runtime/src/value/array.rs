@@ -8,6 +8,8 @@ use mvbc_interface::abi::{MATRIX_LIMIT, tag};
 use super::Value;
 use crate::fatal;
 
+pub type Dimensions = smallvec::SmallVec<[usize; 2]>;
+
 #[repr(C)]
 pub struct Matrix {
     references: Cell<u32>,
@@ -17,7 +19,11 @@ pub struct Matrix {
     rows: usize,
     columns: usize,
     len: usize,
-    dimensions: Vec<usize>,
+    /// How many cells there are room for, with element 0. The spare ones are unassigned.
+    capacity: usize,
+    /// How many dimensions there are, for gdb.
+    rank: usize,
+    dimensions: Dimensions,
     /// The cells are not its own. They belong to this array, or to a COMMON block if it is unassigned.
     lender: Option<Value>,
 }
@@ -35,7 +41,7 @@ impl Matrix {
     }
 
     /// An array of unassigned elements.
-    pub fn unassigned(dimensions: Vec<usize>) -> Value {
+    pub fn unassigned(dimensions: Dimensions) -> Value {
         // SAFETY: all zeros is the unassigned value. Zeroed pages cost nothing until they are used.
         let cells = unsafe {
             Box::<[Value]>::new_zeroed_slice(Self::size_of(&dimensions) + 1).assume_init()
@@ -47,12 +53,12 @@ impl Matrix {
     ///
     /// # Safety
     /// `cells` points at element 0 and all the others, and they outlive the array.
-    pub unsafe fn borrowing(cells: *mut Value, dimensions: Vec<usize>) -> Value {
+    pub unsafe fn borrowing(cells: *mut Value, dimensions: Dimensions) -> Value {
         Self::over(cells, dimensions, Some(Value::UNASSIGNED))
     }
 
     /// An array's elements in another shape, or the array itself if the sizes do not agree.
-    pub fn reshaped(mut array: Value, dimensions: Vec<usize>) -> Value {
+    pub fn reshaped(mut array: Value, dimensions: Dimensions) -> Value {
         match array.as_matrix() {
             Some(old) if old.dimensions != dimensions && old.len == Self::size_of(&dimensions) => {
                 Self::over(old.cells, dimensions, Some(array))
@@ -61,7 +67,7 @@ impl Matrix {
         }
     }
 
-    fn over(cells: *mut Value, dimensions: Vec<usize>, lender: Option<Value>) -> Value {
+    fn over(cells: *mut Value, dimensions: Dimensions, lender: Option<Value>) -> Value {
         let (rows, columns) = match dimensions[..] {
             [rows] => (rows, 1),
             [rows, columns] if columns > 0 => (rows, columns),
@@ -75,10 +81,42 @@ impl Matrix {
             rows,
             columns,
             len,
+            capacity: len + 1,
+            rank: dimensions.len(),
             dimensions,
             lender,
         };
         Value::pointing_at(tag::MATRIX, Box::new(matrix))
+    }
+
+    /// Changes the number of rows in place, unless something else holds on to the cells. The room
+    /// doubles, so that growing a row at a time takes linear time.
+    pub fn resize(&mut self, dimensions: &[usize]) -> bool {
+        let is_own = self.lender.is_none() && self.references.get() == 1;
+        if !is_own || dimensions.get(1..) != self.dimensions.get(1..) || dimensions.len() > 2 {
+            return false;
+        }
+        let len = Self::size_of(dimensions);
+        let kept = len.min(self.len);
+        self.elements()[kept..].fill(Value::UNASSIGNED);
+        if len >= self.capacity || len < self.capacity / 4 {
+            let capacity = if len > kept {
+                (len + 1).max(2 * kept)
+            } else {
+                len + 1
+            };
+            // SAFETY: this is the box that `unassigned` or this function made.
+            let mut cells =
+                unsafe { Box::from_raw(ptr::slice_from_raw_parts_mut(self.cells, self.capacity)) }
+                    .into_vec();
+            cells.reserve_exact(capacity.saturating_sub(cells.len()));
+            cells.resize(capacity, Value::UNASSIGNED);
+            (self.cells, self.capacity) =
+                (Box::into_raw(cells.into_boxed_slice()).cast(), capacity);
+        }
+        (self.len, self.dimensions[0]) = (len, dimensions[0]);
+        self.rows = if self.columns > 0 { dimensions[0] } else { 0 };
+        true
     }
 
     pub fn dimensions(&self) -> &[usize] {
@@ -114,8 +152,10 @@ impl Matrix {
 impl Drop for Matrix {
     fn drop(&mut self) {
         if self.lender.is_none() {
-            // SAFETY: this is the box that `unassigned` made.
-            drop(unsafe { Box::from_raw(ptr::slice_from_raw_parts_mut(self.cells, self.len + 1)) });
+            // SAFETY: this is the box that `unassigned` or `resize` made.
+            drop(unsafe {
+                Box::from_raw(ptr::slice_from_raw_parts_mut(self.cells, self.capacity))
+            });
         }
     }
 }

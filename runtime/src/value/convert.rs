@@ -39,12 +39,38 @@ impl Value {
             .map_or_else(|| Text::Made(self.spell()), Text::Borrowed)
     }
 
+    /// The length of its text. It joins nothing.
+    #[inline]
+    pub fn text_len(&self) -> usize {
+        self.short_len().unwrap_or_else(|| self.other_len())
+    }
+
+    fn other_len(&self) -> usize {
+        if let Some(long) = self.as_long() {
+            return long.text_len();
+        }
+        let number = match self.view() {
+            View::Int(number) => Scaled::new(number, 0),
+            View::Numeral(number) => number,
+            _ => return self.text().len(),
+        };
+        let digits = number.mantissa.unsigned_abs().checked_ilog10().unwrap_or(0) as i32 + 1;
+        let least = number.decimals + i32::from(self.tag() != tag::FRACTION);
+        digits.max(least) as usize
+            + usize::from(number.decimals > 0)
+            + usize::from(number.mantissa < 0)
+    }
+
     /// The same text, held as bytes.
     #[inline(never)]
     pub fn spell(&self) -> Self {
         match self.view() {
             View::Bytes(_) => self.clone(),
-            View::Int(number) => number::spell_int(number),
+            View::Int(number)
+            | View::Numeral(Scaled {
+                mantissa: number,
+                decimals: 0,
+            }) => number::spell_int(number),
             _ => {
                 let mut bytes = Vec::with_capacity(48);
                 self.write_to(&mut bytes);
@@ -84,23 +110,27 @@ impl Value {
     }
 
     /// Its number, if it is one or is text that spells one. The empty string is not.
-    #[inline]
+    #[inline(always)]
     pub fn numeral(&self) -> Option<Number> {
-        self.as_number().or_else(|| match self.as_short() {
+        match self.as_number() {
+            None => self.parsed(),
+            number => number,
+        }
+    }
+
+    fn parsed(&self) -> Option<Number> {
+        match self.as_short() {
             Some((bytes, len)) => number::parse_short(bytes, len),
-            None if self
-                .as_long()?
-                .elements()
-                .is_some_and(|(_, all)| all.len() > 1) =>
-            {
-                None
-            }
-            None => number::parse(self.as_bytes()?),
-        })
+            None => match self.as_long()? {
+                long if long.elements().is_some_and(|(_, all)| all.len() > 1) => None,
+                long if long.pieces().is_some() => None,
+                long => number::parse(long.bytes()),
+            },
+        }
     }
 
     /// Its number. Empty is zero, other text is zero with a warning, and null is a fault.
-    #[inline]
+    #[inline(always)]
     pub fn number(&self) -> Number {
         self.operand_number(NAMELESS)
     }
@@ -112,7 +142,7 @@ impl Value {
     }
 
     /// As `number`, naming the variable that is this operand in any message.
-    #[inline]
+    #[inline(always)]
     pub fn operand_number(&self, operand: usize) -> Number {
         let number = self.numeral();
         number
@@ -140,6 +170,7 @@ impl Value {
     #[inline]
     pub(crate) fn stored_number(&self, number: Number) -> Self {
         match self.tag() {
+            tag::NUMERAL if let Number::Int(whole) = number => Self::int(whole),
             tag::NUMERAL | tag::FRACTION => Self::raw(self.head, self.body),
             tag::KEPT => number::compact(&self.text()),
             _ => number::stored(number),

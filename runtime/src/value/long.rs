@@ -10,8 +10,9 @@ use std::{ptr, slice};
 
 use mvbc_interface::abi::tag;
 
-use super::Value;
-use crate::{fatal, mark, scan};
+use super::index::Pieces;
+use super::{Elements, Index, Value};
+use crate::fatal;
 
 /// The most bytes in one string.
 pub const TEXT_LIMIT: usize = 1 << 32;
@@ -25,73 +26,32 @@ pub fn check_length(len: usize) -> usize {
     len
 }
 
+/// Whether each byte is a character by itself, even in UTF-8.
+#[inline]
+pub fn is_plain(bytes: &[u8]) -> bool {
+    bytes.is_ascii()
+        || !bytes
+            .iter()
+            .fold(false, |found, byte| found | (0xC2..=0xF4).contains(byte))
+}
+
+/// Generated code has divided the text into fields since it last changed.
+const DIVIDED: u32 = 1;
+/// The text has been found to be plain since it last changed.
+const PLAIN: u32 = 2;
+const FLAGS: u32 = DIVIDED | PLAIN;
+
 #[repr(C)]
 pub struct Long {
     references: Cell<u32>,
-    /// Twice the debt. The lowest bit says that generated code has divided the text into fields
-    /// since it last changed.
+    /// Four times the debt, and the flags.
     debt: Cell<u32>,
-    /// The parts of a `Vec`. It is null while only the elements are current.
+    /// The parts of a `Vec`, or with no capacity, of a window. It is null while only another form
+    /// is current.
     data: Cell<*mut u8>,
     len: Cell<usize>,
     capacity: Cell<usize>,
     index: OnceCell<Box<Index>>,
-}
-
-/// What is known about positions in the text.
-#[repr(C)]
-pub struct Index {
-    /// For generated code: the first element, and how many there are if they are fields and if they
-    /// are values. The counts are 0 unless `publish` has been called since the elements last moved.
-    first: Cell<*const Value>,
-    published: Cell<[usize; 2]>,
-    /// No field, value or subvalue mark in the text is higher than this one.
-    pub top: Cell<u8>,
-    /// The text divided at `top`.
-    pub elements: OnceCell<Vec<Value>>,
-    /// The whole text has been needed since the last change.
-    joined: Cell<bool>,
-    /// What LOCATE has found out about the order of the elements.
-    pub order: Cell<u8>,
-    /// A delimiter, how many of them come before an offset, and that offset.
-    pub cursor: Cell<(u8, usize, usize)>,
-    /// A delimiter and how many there are.
-    pub count: Cell<Option<(u8, usize)>>,
-}
-
-impl Index {
-    fn new(top: u8) -> Box<Self> {
-        Box::new(Self {
-            first: Cell::new(ptr::null()),
-            published: Cell::new([0; 2]),
-            top: Cell::new(top),
-            elements: OnceCell::new(),
-            joined: Cell::new(false),
-            order: Cell::new(0),
-            cursor: Cell::new((0, 0, 0)),
-            count: Cell::new(None),
-        })
-    }
-
-    /// Lets generated code read the elements.
-    #[inline(always)]
-    pub fn publish(&self) {
-        let elements = self.elements.get().map_or(&[][..], |all| all);
-        self.first.set(elements.as_ptr());
-        match self.top.get() {
-            mark::FIELD => self.published.set([elements.len(), 0]),
-            mark::VALUE => self.published.set([0, elements.len()]),
-            _ => {}
-        }
-    }
-
-    /// The highest of the field, value and subvalue marks in some text, or the last if none is.
-    pub fn top_of(bytes: &[u8]) -> u8 {
-        let found = [mark::FIELD, mark::VALUE]
-            .into_iter()
-            .find(|&it| scan::find(bytes, it).is_some());
-        found.unwrap_or(mark::SUBVALUE)
-    }
 }
 
 impl Long {
@@ -114,31 +74,60 @@ impl Long {
         Value::pointing_at(tag::LONG, Box::new(long))
     }
 
+    /// The index must keep the bytes alive.
+    pub(super) fn showing(data: *mut u8, len: usize, index: Box<Index>) -> Value {
+        let mut long = Self::blank();
+        (long.data, long.len, long.index) = (data.into(), len.into(), index.into());
+        Value::pointing_at(tag::LONG, Box::new(long))
+    }
+
+    pub(super) fn lengthen(&mut self, len: usize) {
+        self.len.set(len);
+    }
+
     /// There must be at least one element, and none may hold `mark` or a higher one.
-    pub fn from_elements(mark: u8, elements: Vec<Value>) -> Value {
+    #[inline]
+    pub fn from_elements(mark: u8, elements: impl Into<Elements>) -> Value {
         let mut index = Index::new(mark);
-        index.elements = elements.into();
+        index.elements = elements.into().into();
         index.publish();
         let mut long = Self::blank();
         long.index = index.into();
         Value::pointing_at(tag::LONG, Box::new(long))
     }
 
-    /// What has been spent on the bytes that the elements would have saved.
+    /// What has been spent on the bytes that another form would have saved.
     #[inline]
     pub fn debt(&self) -> usize {
-        self.debt.get() as usize / 2
+        self.debt.get() as usize / 4
     }
 
     #[inline]
     pub fn set_debt(&self, debt: usize) {
-        self.debt.set((2 * debt).try_into().unwrap_or(u32::MAX - 1));
+        let debt = (4 * debt).try_into().unwrap_or(!FLAGS);
+        self.debt.set(debt | self.debt.get() & FLAGS);
     }
 
-    /// Every change starts here, and so makes generated code divide the text afresh.
+    /// Whether each byte is known to be a character.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.debt.get() & PLAIN != 0
+    }
+
+    #[inline]
+    pub fn set_plain(&self) {
+        self.debt.set(self.debt.get() | PLAIN);
+    }
+
+    #[inline]
+    pub(super) fn is_shared(&self) -> bool {
+        self.references.get() > 1
+    }
+
+    /// Every change starts here.
     #[inline(always)]
     fn about_to_change(&mut self) -> &mut Self {
-        *self.debt.get_mut() &= !1;
+        *self.debt.get_mut() &= !FLAGS;
         self
     }
 
@@ -151,12 +140,41 @@ impl Long {
         self.capacity.set(bytes.capacity());
     }
 
+    /// The bytes, unless they are a window.
     #[inline]
-    fn take_bytes(&mut self) -> Option<Vec<u8>> {
-        let data = self.data.replace(ptr::null_mut());
+    fn take_own_bytes(&mut self) -> Option<Vec<u8>> {
+        let (data, capacity) = (self.data.replace(ptr::null_mut()), self.capacity.get());
         // SAFETY: these are the parts given to `put_bytes`; a literal is never unshared.
-        (!data.is_null())
-            .then(|| unsafe { Vec::from_raw_parts(data, self.len.get(), self.capacity.get()) })
+        (!data.is_null() && capacity > 0)
+            .then(|| unsafe { Vec::from_raw_parts(data, self.len.get(), capacity) })
+    }
+
+    #[inline]
+    fn take_bytes(&mut self) -> Vec<u8> {
+        let (data, len) = (self.data.get(), self.len.get());
+        self.take_own_bytes().unwrap_or_else(|| {
+            let extra = self.index.get_mut().and_then(|index| index.extra.get_mut());
+            let buffer = extra.and_then(|extra| extra.buffer.take());
+            buffer.map_or_else(Vec::new, |buffer| buffer.into_vec(data, len))
+        })
+    }
+
+    /// Leaves only another form, which is about to change, and forgets what the bytes have shown.
+    #[inline]
+    fn drop_bytes(&mut self) -> Option<&mut Index> {
+        let had_bytes = !self.data.get().is_null();
+        self.take_own_bytes();
+        let index = self.index.get_mut()?;
+        index.count.set(None);
+        if had_bytes {
+            index.cursor.set((0, 0, 0));
+            index.joined.set(false);
+            if let Some(extra) = index.extra.get_mut() {
+                extra.buffer = None;
+                extra.forget_from(0);
+            }
+        }
+        Some(index)
     }
 
     /// The bytes, if they are current.
@@ -174,40 +192,62 @@ impl Long {
 
     #[cold]
     fn join(&self) -> &[u8] {
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::with_capacity(check_length(self.text_len()) + 16);
         self.write_to(&mut bytes);
         self.put_bytes(bytes);
-        self.index().joined.set(true);
+        self.any_index().joined.set(true);
         self.packed().unwrap_or_default()
     }
 
     /// Adds the text to `out` without keeping a joined copy.
     pub fn write_to(&self, out: &mut Vec<u8>) {
+        let Some(index) = self.known_index().filter(|_| self.packed().is_none()) else {
+            return out.extend_from_slice(self.packed().unwrap_or_default());
+        };
+        let mut write = |part: &Value| {
+            part.write_to(out);
+            out.push(index.top.get());
+            check_length(out.len());
+        };
+        match (index.elements.get(), index.pieces()) {
+            (Some(elements), _) => elements.iter().for_each(&mut write),
+            (_, pieces) => pieces.iter().flat_map(|it| &it.all).for_each(&mut write),
+        }
+        out.pop();
+    }
+
+    /// It joins nothing.
+    #[inline]
+    pub fn text_len(&self) -> usize {
         match (self.packed(), self.elements()) {
-            (None, Some((mark, elements))) => {
-                for element in elements {
-                    element.write_to(out);
-                    out.push(mark);
-                    check_length(out.len());
-                }
-                out.pop();
-            }
-            (bytes, _) => out.extend_from_slice(bytes.unwrap_or_default()),
+            (Some(bytes), _) => bytes.len(),
+            (_, Some((_, elements))) => elements.text_len(),
+            _ => self.pieces().map_or(0, |pieces| pieces.len),
         }
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         match self.packed() {
             Some(bytes) => bytes.is_empty(),
-            None => matches!(self.elements(), Some((_, [only])) if only.is_empty()),
+            None => self.elements().is_some_and(|(_, all)| all.is_empty()),
         }
     }
 
     /// The mark that divides the elements, and the elements, if they are current.
     #[inline]
-    pub fn elements(&self) -> Option<(u8, &[Value])> {
+    pub fn elements(&self) -> Option<(u8, &Elements)> {
         let index = self.index.get()?;
         Some((index.top.get(), index.elements.get()?))
+    }
+
+    #[inline]
+    pub fn pieces(&self) -> Option<&Pieces> {
+        self.index.get()?.pieces()
+    }
+
+    pub(super) fn has_other_form(&self) -> bool {
+        self.elements().is_some() || self.pieces().is_some()
     }
 
     #[inline]
@@ -215,10 +255,23 @@ impl Long {
         self.index.get().map(|index| &**index)
     }
 
+    /// Its index, whose `top` may be higher than it need be.
+    #[inline]
+    pub fn any_index(&self) -> &Index {
+        self.index.get_or_init(|| {
+            let index = Index::new(crate::mark::FIELD);
+            index.top_is_unknown.set(true);
+            index
+        })
+    }
+
     #[inline]
     pub fn index(&self) -> &Index {
-        self.index
-            .get_or_init(|| Index::new(Index::top_of(self.packed().unwrap_or_default())))
+        let index = self.any_index();
+        if index.top_is_unknown.replace(false) {
+            index.top.set(Index::top_of(self.bytes()));
+        }
+        index
     }
 
     /// Whether a change is best made to the elements rather than to the bytes.
@@ -231,17 +284,28 @@ impl Long {
 
     /// The elements, for changing; the bytes are dropped.
     #[inline]
-    pub fn change_elements(&mut self) -> Option<(&mut Vec<Value>, &Cell<u8>)> {
+    pub fn change_elements(&mut self) -> Option<(&mut Elements, &Cell<u8>)> {
         self.elements()?;
-        self.take_bytes();
-        let index = self.index.get_mut()?;
-        index.count.set(None);
-        index.cursor.set((0, 0, 0));
+        let index = self.drop_bytes()?;
         index.published.set([0; 2]);
         Some((index.elements.get_mut()?, &index.order))
     }
 
-    /// Changes the bytes, and drops the elements. `change` must keep the index true.
+    /// The pieces, for changing; the bytes are dropped.
+    pub fn change_pieces(&mut self) -> Option<&mut Pieces> {
+        self.pieces()?;
+        self.drop_bytes()?.extra.get_mut()?.pieces.get_mut()
+    }
+
+    /// As `prefers_elements`.
+    #[inline]
+    pub fn prefers_pieces(&self) -> bool {
+        self.index
+            .get()
+            .is_some_and(|index| index.pieces().is_some() && !index.joined.get())
+    }
+
+    /// Changes the bytes, and drops any other form. `change` must keep the index true.
     #[inline]
     pub fn change_bytes<R>(&mut self, change: impl FnOnce(&mut Vec<u8>, Option<&Index>) -> R) -> R {
         /// Puts the bytes back even if a fault ends the change.
@@ -252,20 +316,23 @@ impl Long {
                 self.0.put_bytes(std::mem::take(&mut self.1));
             }
         }
-        if self.elements().is_some() {
-            self.drop_elements();
+        if self.has_other_form() {
+            self.drop_other_forms();
         }
-        let bytes = self.take_bytes().unwrap_or_default();
+        let bytes = self.take_bytes();
         let mut lent = Lent(self, bytes);
         change(&mut lent.1, lent.0.known_index())
     }
 
     #[cold]
-    fn drop_elements(&mut self) {
+    fn drop_other_forms(&mut self) {
         self.bytes();
         self.debt.set(0);
         if let Some(index) = self.index.get_mut() {
             index.elements.take();
+            if let Some(extra) = index.extra.get_mut() {
+                extra.pieces.take();
+            }
             index.published.set([0; 2]);
             index.joined.set(false);
             index.order.set(0);
@@ -274,8 +341,12 @@ impl Long {
 
     fn duplicate(&self) -> Value {
         match self.elements().filter(|_| self.prefers_elements()) {
-            Some((mark, elements)) => Self::from_elements(mark, elements.to_vec()),
-            None => Self::from_vec(self.bytes().to_vec()),
+            Some((mark, elements)) => Self::from_elements(mark, elements.clone()),
+            None => {
+                let mut bytes = Vec::with_capacity(self.text_len() + 16);
+                self.write_to(&mut bytes);
+                Self::from_vec(bytes)
+            }
         }
     }
 }
@@ -283,25 +354,24 @@ impl Long {
 impl Drop for Long {
     #[inline]
     fn drop(&mut self) {
-        self.take_bytes();
+        self.take_own_bytes();
     }
 }
 
 impl Value {
-    /// Its index, if its elements are divided at `mark` and can change with no more ado: it is
+    /// Its index, if its elements can change with no more ado: it is
     /// unshared, has no bytes, and nothing is remembered of its content.
     #[inline(always)]
-    pub(crate) fn free_to_change(&mut self, mark: u8) -> Option<&mut Index> {
+    pub(crate) fn free_to_change(&mut self) -> Option<&mut Index> {
         let long = self
             .as_sole_long()
             .filter(|long| long.data.get().is_null())?;
         let index = long.index.get_mut()?;
-        (index.top.get() == mark && index.order.get() == 0 && index.count.get().is_none())
-            .then_some(index)
+        (index.order.get() == 0 && index.count.get().is_none()).then_some(index)
     }
 
     #[inline(always)]
-    fn as_sole_long(&mut self) -> Option<&mut Long> {
+    pub(super) fn as_sole_long(&mut self) -> Option<&mut Long> {
         let is_sole = self.head == u64::from(tag::LONG) && self.as_long()?.references.get() == 1;
         // SAFETY: this value holds the only reference.
         is_sole.then(|| unsafe { &mut *self.pointer::<Long>() }.about_to_change())
@@ -337,6 +407,11 @@ impl Value {
         }
         long.len.set(len);
         true
+    }
+
+    #[inline]
+    pub(crate) fn is_shared(&self) -> bool {
+        self.as_long().is_some_and(Long::is_shared)
     }
 
     /// Its text on the heap and unshared, for changing. The REMOVE pointer starts again.

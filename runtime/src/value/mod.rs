@@ -2,8 +2,12 @@
 
 mod array;
 mod convert;
+mod elements;
+mod index;
+mod landmarks;
 mod long;
 mod object;
+mod window;
 
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
@@ -12,10 +16,14 @@ use std::{ptr, slice};
 use mvbc_interface::abi::{SHORT_LIMIT, tag};
 use mvbc_interface::math::INLINE_DECIMALS;
 
-pub use array::Matrix;
+pub use array::{Dimensions, Matrix};
 pub use convert::Text;
-pub(crate) use long::{Index, Long};
+pub(crate) use elements::Elements;
+pub(crate) use index::{Index, Pieces};
+pub(crate) use landmarks::Counted;
+pub(crate) use long::{Long, is_plain};
 pub use long::{TEXT_LIMIT, check_length};
+pub(crate) use window::SHARED_FROM;
 
 use crate::Number;
 use crate::number::{POWERS, Scaled};
@@ -101,6 +109,15 @@ impl Value {
             }
             1..18 if size < POWERS[18] => Some(Self::decimal(tag::NUMERAL, number)),
             _ => None,
+        }
+    }
+
+    /// A copy, in which an integer is marked as the text that it stands for.
+    #[inline]
+    pub(crate) fn as_text(&self) -> Self {
+        match self.as_int() {
+            Some(number) => Self::decimal(tag::NUMERAL, Scaled::new(number, 0)),
+            None => self.clone(),
         }
     }
 
@@ -199,9 +216,10 @@ impl Value {
     }
 
     /// Its number, if it is held as one.
-    #[inline]
+    #[inline(always)]
     pub fn as_number(&self) -> Option<Number> {
         match self.tag() {
+            _ if self.head == u64::from(tag::EXACT) => Some(Number::Int(self.body as i64)),
             tag::FLOAT => Some(Number::Float(f64::from_bits(self.body))),
             tag::EXACT | tag::NUMERAL | tag::KEPT | tag::WIDE | tag::FRACTION => {
                 Some(self.scaled().into())

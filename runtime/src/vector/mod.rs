@@ -4,8 +4,10 @@ pub mod arithmetic;
 pub mod logic;
 pub mod strings;
 
+use std::borrow::Cow;
+
 use crate::context::option;
-use crate::dynamic::from_stored;
+use crate::dynamic::{self, from_stored};
 use crate::value::check_length;
 use crate::{Opt, Value, mark};
 
@@ -35,6 +37,11 @@ pub fn zip<const N: usize>(
     arrays: [&Value; N],
     mut each: impl FnMut([Option<Value>; N]) -> Value,
 ) -> Value {
+    let repeats =
+        arrays.map(|array| array.is_reused() || array.is_null() || option(Opt::ImplicitReuse));
+    if let Some((mark, lists)) = flat_lists(arrays) {
+        return zip_lists(mark, &lists, repeats, each);
+    }
     // Numbers and null are never spelt, so that they lose nothing.
     let texts = arrays.map(|array| match array.as_number() {
         None if !array.is_null() => Some(array.text()),
@@ -45,8 +52,6 @@ pub fn zip<const N: usize>(
         Some((element, mark)) => (Some(from_stored(element.into())), mark),
         None => (Some(arrays[at].clone()), END),
     };
-    let repeats =
-        arrays.map(|array| array.is_reused() || array.is_null() || option(Opt::ImplicitReuse));
     let mut current: [_; N] = std::array::from_fn(&mut next);
     let mut joined = Vec::new();
     loop {
@@ -69,6 +74,47 @@ pub fn zip<const N: usize>(
             }
         }
     }
+}
+
+/// The elements of arrays that all have one and the same level of marks, or none, and that mark.
+#[inline]
+fn flat_lists<const N: usize>(arrays: [&Value; N]) -> Option<(u8, [Cow<'_, [Value]>; N])> {
+    let (mut shared, mut lists) = (0, std::array::from_fn(|_| Cow::default()));
+    for (array, list) in arrays.into_iter().zip(&mut lists) {
+        let mark;
+        (mark, *list) = dynamic::flat(array)?;
+        if mark != 0 && shared != 0 && mark != shared {
+            return None;
+        }
+        shared = shared.max(mark);
+    }
+    (shared != 0).then_some((shared, lists))
+}
+
+/// As `zip`. The result is unpacked, so that numbers are neither printed nor parsed.
+#[inline]
+fn zip_lists<const N: usize>(
+    mark: u8,
+    lists: &[Cow<[Value]>; N],
+    repeats: [bool; N],
+    mut each: impl FnMut([Option<Value>; N]) -> Value,
+) -> Value {
+    let len = lists.iter().map(|list| list.len()).max().unwrap_or(0);
+    let (mut results, mut highest) = (Vec::with_capacity(len), 0);
+    for at in 0..len {
+        let result = dynamic::element(&each(std::array::from_fn(|which| {
+            let list = &lists[which];
+            let element = list.get(at).or(list.last().filter(|_| repeats[which]))?;
+            Some(from_stored(element.clone()))
+        })));
+        highest = highest.max(dynamic::highest_mark(&result));
+        results.push(result);
+    }
+    if highest < mark {
+        return dynamic::list_of(mark, results);
+    }
+    let texts: Vec<_> = results.iter().map(|it| it.text().to_vec()).collect();
+    texts.join(&mark).into()
 }
 
 /// Adds a value to a dynamic array's text, with null in its stored form.

@@ -242,7 +242,7 @@ packed:
   %long = inttoptr i64 %body to ptr
   %debt.at = getelementptr %long, ptr %long, i64 0, i32 1
   %debt = load i32, ptr %debt.at
-  %is.solvent = icmp ult i32 %debt, 64
+  %is.solvent = icmp ult i32 %debt, 128
   br i1 %is.solvent, label %scan, label %slow
 scan:
   %short = call %value @short_field(ptr %long, i8 254, i64 %field, ptr %bounds)
@@ -252,7 +252,7 @@ scan:
   br i1 %is.found, label %charge, label %slow
 charge:
   %flagged = or i32 %debt, 1
-  %more = add i32 %flagged, 4
+  %more = add i32 %flagged, 8
   store i32 %more, ptr %debt.at
   br label %found
 found:

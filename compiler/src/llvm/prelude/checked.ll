@@ -32,13 +32,9 @@ return:
 define internal %value @decimal_NAME(ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most, i1 %keeps.floats) {
   %out = alloca %value
   %operands = alloca %value
-  %both = and i64 %ah, %bh
-  %are.exact = trunc i64 %both to i1
-  br i1 %are.exact, label %prepare, label %other
-prepare:
-  %head = call i64 @operands_to_NAME(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %operands)
-  %fits = icmp ule i64 %head, %most
-  br i1 %fits, label %operate, label %slow, !prof !0
+  %head = call i64 @operands_to_NAME(i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most, ptr %operands)
+  %fits = icmp ne i64 %head, 0
+  br i1 %fits, label %operate, label %other, !prof !0
 operate:
   %y.at = getelementptr i64, ptr %operands, i64 1
   %x = load i64, ptr %operands
@@ -63,7 +59,7 @@ floats:
   call void @give(ptr %out, %value %by.floats)
   br label %return
 slow:
-  %result = call %value @slow2(ptr @mvbc_NAME, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb)
+  %result = call %value @mvbc_NAME_numbers(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %site)
   call void @give(ptr %out, %value %result)
   br label %return
 return:

@@ -136,40 +136,59 @@ no:
   ret i1 false
 }
 
-; For each operator, what its instruction is given for two exact numbers: their mantissas go to
-; `out`. It gives the head of the result, or -1 if they do not fit.
-define internal i64 @operands_to_add(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %out) alwaysinline {
+; For each operator, what its instruction is given for two numbers: their mantissas go to `out`.
+; It gives the head of the result, or 0 unless they are exact and fit.
+define internal i64 @operands_to_add(i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most, ptr %out) alwaysinline {
   %either = or i64 %ah, %bh
   %are.ints = icmp eq i64 %either, 1
-  br i1 %are.ints, label %ints, label %decimals
+  br i1 %are.ints, label %ints, label %others
 ints:
   %both = call %value @pair(i64 %ab, i64 %bb)
   call void @give(ptr %out, %value %both)
   ret i64 1
+others:
+  %tags = and i64 %ah, %bh
+  %are.exact = trunc i64 %tags to i1
+  %head = call i64 @llvm.umax.i64(i64 %ah, i64 %bh)
+  %are.few = icmp ule i64 %head, %most
+  %is.unlimited = icmp eq i64 %most, 4609 ; 18 decimals
+  %is.allowed = or i1 %are.few, %is.unlimited
+  %ok = and i1 %are.exact, %is.allowed
+  br i1 %ok, label %decimals, label %none, !prof !0
 decimals:
   %fits = call i1 @align(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %out)
   br i1 %fits, label %aligned, label %none
 aligned:
-  %head = call i64 @llvm.umax.i64(i64 %ah, i64 %bh)
-  ret i64 %head
+  %odd = or i64 %head, 1
+  ret i64 %odd
 none:
-  ret i64 -1
+  ret i64 0
 }
 
-define internal i64 @operands_to_subtract(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %out) alwaysinline {
-  %head = call i64 @operands_to_add(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %out)
+define internal i64 @operands_to_subtract(i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most, ptr %out) alwaysinline {
+  %head = call i64 @operands_to_add(i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most, ptr %out)
   ret i64 %head
 }
 
-define internal i64 @operands_to_multiply(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %out) alwaysinline {
+define internal i64 @operands_to_multiply(i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most, ptr %out) alwaysinline {
   %both = call %value @pair(i64 %ab, i64 %bb)
   call void @give(ptr %out, %value %both)
-  %more = and i64 %bh, -256
-  %head = add nuw i64 %ah, %more
-  ret i64 %head
+  %tags = and i64 %ah, %bh
+  %are.exact = trunc i64 %tags to i1
+  br i1 %are.exact, label %exact, label %none, !prof !0
+exact:
+  %sum = add nuw i64 %ah, %bh
+  %head = sub nuw i64 %sum, 1
+  %are.few = icmp ule i64 %head, %most
+  br i1 %are.few, label %fits, label %none, !prof !0
+fits:
+  %odd = or i64 %head, 1
+  ret i64 %odd
+none:
+  ret i64 0
 }
 
-; Whether two numbers, which are not both exact, make a float.
+; Whether two numbers make a float, as they do when one is a float.
 define internal i1 @make_float(i64 %ah, i64 %bh, i1 %keeps.floats) alwaysinline {
   %either = or i64 %ah, %bh
   %kinds = and i64 %either, 6
@@ -212,7 +231,7 @@ divide:
   call void @give(ptr %out, %value %by.floats)
   br label %return
 slow:
-  %result = call %value @slow2(ptr @mvbc_divide, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb)
+  %result = call %value @mvbc_divide_numbers(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %site)
   call void @give(ptr %out, %value %result)
   br label %return
 return:

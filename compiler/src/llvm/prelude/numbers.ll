@@ -30,7 +30,7 @@ return:
 ; An operand of binary arithmetic.
 define internal %value @binary_number(ptr %site, i64 %operand, i64 %head, i64 %body) {
   %out = alloca %value
-  %is.int = icmp eq i64 %head, 1
+  %is.int = call i1 @is_integer(i64 %head)
   br i1 %is.int, label %int, label %other
 int:
   %integer = call %value @pair(i64 1, i64 %body)
@@ -74,9 +74,16 @@ return:
   ret %value %returned
 }
 
+; Whether it is an integer, or the text of one held as that.
+define internal i1 @is_integer(i64 %head) alwaysinline {
+  %as.text = or i64 %head, 2
+  %is = icmp eq i64 %as.text, 3
+  ret i1 %is
+}
+
 ; A subscript.
 define internal i64 @integer(ptr %site, i64 %operand, i64 %head, i64 %body) {
-  %is.int = icmp eq i64 %head, 1
+  %is.int = call i1 @is_integer(i64 %head)
   br i1 %is.int, label %int, label %slow, !prof !0
 int:
   ret i64 %body
@@ -120,7 +127,7 @@ fast:
   call void @give(ptr %out, %value %result)
   br label %return
 slow:
-  %other = call %value @slow2(ptr @mvbc_divide, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb)
+  %other = call %value @mvbc_divide_numbers(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %site)
   call void @give(ptr %out, %value %other)
   br label %return
 return:
@@ -144,7 +151,7 @@ fast:
   call void @give(ptr %out, %value %result)
   br label %return
 slow:
-  %other = call %value @slow2(ptr @mvbc_quotient, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb)
+  %other = call %value @mvbc_quotient_numbers(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %site)
   call void @give(ptr %out, %value %other)
   br label %return
 return:
@@ -169,7 +176,7 @@ fast:
   call void @give(ptr %out, %value %result)
   br label %return
 slow:
-  %other = call %value @slow2(ptr @mvbc_remainder, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb)
+  %other = call %value @mvbc_remainder_numbers(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %site)
   call void @give(ptr %out, %value %other)
   br label %return
 return:
@@ -281,8 +288,8 @@ define internal i1 @compare_integers(i64 %relation, i64 %a, i64 %b) alwaysinline
 ; compared here if they have no more than `most` decimals, and never if that is 0.
 define internal i1 @compare(ptr %site, i64 %relation, i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most) alwaysinline {
   %aligned = alloca %value
-  %a.int = icmp eq i64 %ah, 1
-  %b.int = icmp eq i64 %bh, 1
+  %a.int = call i1 @is_integer(i64 %ah)
+  %b.int = call i1 @is_integer(i64 %bh)
   %both.int = and i1 %a.int, %b.int
   br i1 %both.int, label %ints, label %other
 ints:
@@ -323,8 +330,7 @@ floats:
   %by.floats = call i1 @compare_floats(i64 %relation, double %a, double %b) alwaysinline
   ret i1 %by.floats
 slow:
-  %result = call %value @slow2(ptr @mvbc_order, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb)
-  %order = extractvalue %value %result, 1
+  %order = call i64 @mvbc_order_of(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %site)
   %by.order = call i1 @order_holds(i64 %relation, i64 %order)
   ret i1 %by.order
 }
@@ -370,8 +376,7 @@ fast:
   %by.words = call i1 @holds(i64 %relation, i1 %differs, i1 %same, i1 false)
   ret i1 %by.words
 slow:
-  %result = call %value @slow2(ptr @mvbc_order, ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb)
-  %order = extractvalue %value %result, 1
+  %order = call i64 @mvbc_order_of(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %site)
   %by.order = call i1 @order_holds(i64 %relation, i64 %order)
   ret i1 %by.order
 }

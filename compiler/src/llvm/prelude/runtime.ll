@@ -16,8 +16,8 @@
 %frame = type { ptr, ptr, ptr, i64, i64, i64 }
 ; The outer link, and the site of a GOSUB or CALL.
 %link = type { ptr, ptr }
-; The count, twice the debt plus 1 if divided, the bytes (null while unpacked), their length,
-; their capacity, and the index.
+; The count, four times the debt plus 1 if divided and 2 if each byte is known to be a character,
+; the bytes (null while unpacked), their length, their capacity, and the index.
 %long = type { i32, i32, ptr, i64, i64, ptr }
 ; The count, the cells, the rows and the columns.
 %matrix = type { i32, ptr, i64, i64 }
@@ -35,6 +35,7 @@ declare void @mvbc_free(i64, i64)
 declare void @mvbc_release_from(i64)
 declare %value @mvbc_to_number(i64, i64, ptr, i64)
 declare i64 @mvbc_to_integer(i64, i64, ptr, i64)
+declare i64 @mvbc_order_of(i64, i64, i64, i64, ptr)
 declare double @mvbc_to_float(i64, i64) memory(none) willreturn
 declare zeroext i1 @mvbc_close(double, double) cold memory(none) willreturn
 declare %value @mvbc_concatenate(ptr, i64)
@@ -49,15 +50,14 @@ declare ptr @mvbc_find_c_function(ptr)
 
 declare %value @mvbc_assigned(ptr)
 declare %value @mvbc_logical(ptr)
-declare %value @mvbc_order(ptr, ptr)
 declare %value @mvbc_whole(ptr)
 declare %value @mvbc_loop_number(ptr)
-declare %value @mvbc_add(ptr, ptr)
-declare %value @mvbc_subtract(ptr, ptr)
-declare %value @mvbc_multiply(ptr, ptr)
-declare %value @mvbc_divide(ptr, ptr)
-declare %value @mvbc_quotient(ptr, ptr)
-declare %value @mvbc_remainder(ptr, ptr)
+declare %value @mvbc_add_numbers(i64, i64, i64, i64, ptr)
+declare %value @mvbc_subtract_numbers(i64, i64, i64, i64, ptr)
+declare %value @mvbc_multiply_numbers(i64, i64, i64, i64, ptr)
+declare %value @mvbc_divide_numbers(i64, i64, i64, i64, ptr)
+declare %value @mvbc_quotient_numbers(i64, i64, i64, i64, ptr)
+declare %value @mvbc_remainder_numbers(i64, i64, i64, i64, ptr)
 
 declare double @llvm.fabs.f64(double)
 declare { i64, i1 } @llvm.sadd.with.overflow.i64(i64, i64)

@@ -264,8 +264,6 @@ return:
 ; CONVERT that only deletes, in short text.
 define internal %value @fast.do.CONVERT(ptr %function, ptr %site, i64 %fh, i64 %fb, i64 %th, i64 %tb, ptr %target) {
 entry:
-  %from = alloca %value
-  %to = alloca %value
   %whole = load %value, ptr %target
   %head = extractvalue %value %whole, 0
   %body = extractvalue %value %whole, 1
@@ -321,6 +319,13 @@ done:
   store i128 %text, ptr %target, align 8
   ret %value zeroinitializer
 slow:
+  %other = call %value @slow_convert(ptr %function, ptr %site, i64 %fh, i64 %fb, i64 %th, i64 %tb, ptr %target)
+  ret %value %other
+}
+
+define internal %value @slow_convert(ptr %function, ptr %site, i64 %fh, i64 %fb, i64 %th, i64 %tb, ptr %target) alwaysinline {
+  %from = alloca %value
+  %to = alloca %value
   %from.words = call %value @pair(i64 %fh, i64 %fb)
   store %value %from.words, ptr %from
   %to.words = call %value @pair(i64 %th, i64 %tb)
@@ -330,13 +335,46 @@ slow:
   ret %value %result
 }
 
-; Adds short operands to unshared text with no index, if there is room to copy 16 bytes of each.
+; Adds a byte to short text, or short operands to unshared text with no index if there is room to
+; copy 16 bytes of each.
 define internal void @append(ptr %list, i64 %count) alwaysinline {
 entry:
   %target = load ptr, ptr %list
   %head = load i64, ptr %target
   %is.long = icmp eq i64 %head, 32
-  br i1 %is.long, label %inspect, label %slow
+  br i1 %is.long, label %inspect, label %other
+other:
+  %is.one = icmp eq i64 %count, 2
+  br i1 %is.one, label %short, label %slow
+short:
+  %only.at = getelementptr ptr, ptr %list, i64 1
+  %only = load ptr, ptr %only.at
+  %only.head = load i64, ptr %only
+  %only.tag = trunc i64 %only.head to i8
+  %own.tag = and i64 %head, 255
+  %own.len = sub i64 %own.tag, 16
+  %is.byte = icmp eq i8 %only.tag, 17
+  %has.room = icmp ult i64 %own.len, 15
+  %adds = and i1 %is.byte, %has.room
+  br i1 %adds, label %add, label %slow
+add:
+  ; A whole word is stored, since a later load of one would have to wait for a narrower store.
+  %byte = lshr i64 %only.head, 8
+  %place = add i64 %own.len, 1
+  %bits = shl i64 %place, 3
+  %within = and i64 %bits, 63
+  %placed = shl i64 %byte, %within
+  %is.in.head = icmp ult i64 %place, 8
+  %for.head = select i1 %is.in.head, i64 %placed, i64 0
+  %for.body = select i1 %is.in.head, i64 0, i64 %placed
+  %body.at = getelementptr i64, ptr %target, i64 1
+  %body = load i64, ptr %body.at
+  %counted = add i64 %head, 1
+  %new.head = or i64 %counted, %for.head
+  %new.body = or i64 %body, %for.body
+  store i64 %new.head, ptr %target
+  store i64 %new.body, ptr %body.at
+  ret void
 inspect:
   %long.at = getelementptr i64, ptr %target, i64 1
   %long = load ptr, ptr %long.at
@@ -384,7 +422,7 @@ copy:
 done:
   store i64 %longer, ptr %len.at
   %debt = load i32, ptr %debt.at
-  %undivided = and i32 %debt, -2
+  %undivided = and i32 %debt, -4
   store i32 %undivided, ptr %debt.at
   ret void
 slow:

@@ -77,14 +77,17 @@ impl Evaluator<'_> {
             Instruction::Forget(id) => self.write(*id, Type::UNASSIGNED),
             Instruction::Fill(array, value) => {
                 let ty = self.expression(value).assigned();
-                self.stored.record(*array, self.stored.types[array.0].widen(ty));
+                self.stored
+                    .record(*array, self.stored.types[array.0].widen(ty));
             }
         }
     }
 
     fn read(&mut self, place: &mut Place) -> Type {
         if let Place::Element(_, subscripts) = place {
-            subscripts.iter_mut().for_each(|subscript| _ = self.expression(subscript));
+            subscripts
+                .iter_mut()
+                .for_each(|subscript| _ = self.expression(subscript));
         }
         let id = place.variable();
         match self.tracked.slot(id) {
@@ -218,11 +221,16 @@ impl Evaluator<'_> {
             (Returns::Outcome, _) => Type::range(0, 3),
             (Returns::Count, _) if row.name() == "SEQ" => Type::range(0, char::MAX as i64),
             (Returns::Count, _) => Type::range(0, 1 << 33),
+            (Returns::Int, _) if row.name() == "locate" => Type::range(-1 << 33, 1 << 33),
             (Returns::Int, _) => Type::of(Kinds::INT),
             (Returns::Float, _) => Type::FLOAT,
             (Returns::Number, _) => Type::NUMBER,
             (Returns::Text, [_, _, Argument::Value(length)])
-                if row.name() == "substring" && length.ty.is_within(0, SHORT_LIMIT as i64) =>
+                if [("substring", 1), ("nls_substring", 4)]
+                    .iter()
+                    .any(|&(name, bytes)| {
+                        row.name() == name && length.ty.is_within(0, SHORT_LIMIT as i64 / bytes)
+                    }) =>
             {
                 Type::of(Kinds::SHORT)
             }

@@ -33,7 +33,9 @@ pub(super) fn copy_loops(routine: &mut Routine, analysis: &Analysis) -> bool {
         }
         let is_mixed = |id: &VariableId| {
             let ty = analysis.on_entry(BlockId(first), *id);
-            ty.is_some_and(|ty| ty.may_be(Kinds::FLOAT) && !ty.is(Kinds::FLOAT) && !ty.may_be(Kinds::COUNTED))
+            ty.is_some_and(|ty| {
+                ty.may_be(Kinds::FLOAT) && !ty.is(Kinds::FLOAT) && !ty.may_be(Kinds::COUNTED)
+            })
         };
         let tested: Vec<VariableId> = becoming_floats(blocks)
             .into_iter()

@@ -46,7 +46,10 @@ fn assume_nothing(routine: &mut Routine) {
         options: &routine.options,
         widen: false,
     };
-    routine.blocks.iter_mut().for_each(|block| evaluator.block(block));
+    routine
+        .blocks
+        .iter_mut()
+        .for_each(|block| evaluator.block(block));
 }
 
 /// All that is ever stored in each variable, or in its elements.
@@ -58,7 +61,10 @@ struct Stored {
 
 impl Stored {
     fn of(count: usize) -> Self {
-        Self { types: vec![Type::NONE; count], grown: Vec::new() }
+        Self {
+            types: vec![Type::NONE; count],
+            grown: Vec::new(),
+        }
     }
 
     fn record(&mut self, id: VariableId, ty: Type) {
@@ -91,7 +97,11 @@ impl Analysis {
     fn solve(routine: &mut Routine) -> Self {
         let order = reverse_postorder(routine);
         let mut analysis = Self::new(routine, &order);
-        for (instruction, _) in routine.blocks.iter_mut().flat_map(|block| &mut block.instructions) {
+        for (instruction, _) in routine
+            .blocks
+            .iter_mut()
+            .flat_map(|block| &mut block.instructions)
+        {
             if let Instruction::Assign { new, .. } = instruction {
                 *new = Type::NONE;
             }
@@ -117,18 +127,31 @@ impl Analysis {
         let (regions, count) = (&tracking.regions, routine.blocks.len());
         let mut entered_from = vec![Vec::new(); regions.all.len()];
         for (at, block) in routine.blocks.iter().enumerate() {
-            for to in block.terminator.successors().into_iter().chain(block.terminator.entered()) {
-                entered_from[regions.of_block[to.0]]
-                    .extend((regions.all[regions.of_block[to.0]].blocks[0] == to).then_some(BlockId(at)));
+            for to in block
+                .terminator
+                .successors()
+                .into_iter()
+                .chain(block.terminator.entered())
+            {
+                entered_from[regions.of_block[to.0]].extend(
+                    (regions.all[regions.of_block[to.0]].blocks[0] == to).then_some(BlockId(at)),
+                );
             }
         }
         let filled = |tracked: &Tracked, ty| vec![ty; tracked.variables.len()];
         let (mut entries, mut ranks) = (vec![None; count], vec![0; count]);
         entries[0] = Some(filled(&tracking.tracked[0], Type::UNASSIGNED));
-        order.iter().enumerate().for_each(|(rank, id)| ranks[id.0] = rank);
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(rank, id)| ranks[id.0] = rank);
         Self {
             stored: Stored::of(routine.variables.len()),
-            written: tracking.tracked.iter().map(|it| filled(it, Type::NONE)).collect(),
+            written: tracking
+                .tracked
+                .iter()
+                .map(|it| filled(it, Type::NONE))
+                .collect(),
             tracking,
             entered_from,
             entries,
@@ -139,7 +162,11 @@ impl Analysis {
 
     /// Runs again whatever rests on all that a variable ever holds, where that has grown.
     fn tell_users(&mut self) {
-        let users = self.stored.grown.drain(..).flat_map(|id| &self.tracking.users[id.0]);
+        let users = self
+            .stored
+            .grown
+            .drain(..)
+            .flat_map(|id| &self.tracking.users[id.0]);
         for &region in users.collect::<BTreeSet<_>>() {
             let blocks = self.tracking.regions.all[region].blocks.iter();
             let affected = blocks.chain(&self.entered_from[region]);
@@ -171,10 +198,12 @@ impl Analysis {
         }
         for (at, to) in terminator.successors().into_iter().enumerate() {
             match terminator {
-                Terminator::Branch(condition, ..) => match self.given(region, &state, condition, at == 0) {
-                    Some(state) => self.flow(region, to, &state),
-                    None => continue,
-                },
+                Terminator::Branch(condition, ..) => {
+                    match self.given(region, &state, condition, at == 0) {
+                        Some(state) => self.flow(region, to, &state),
+                        None => continue,
+                    }
+                }
                 _ => self.flow(region, to, &state),
             }
             if self.tracking.regions.of_block[to.0] != region {
@@ -183,7 +212,8 @@ impl Analysis {
         }
         if written != self.written[region] {
             self.written[region] = written;
-            self.pending.extend(self.entered_from[region].iter().map(|id| self.ranks[id.0]));
+            self.pending
+                .extend(self.entered_from[region].iter().map(|id| self.ranks[id.0]));
         }
     }
 
@@ -209,11 +239,14 @@ impl Analysis {
         let (tracked, other) = (&self.tracking.tracked, self.tracking.regions.of_block[to.0]);
         let arriving = |(slot, &id): (usize, &VariableId)| match other == region {
             true => state[slot],
-            false => tracked[region].slot(id).map_or(self.stored.anywhere(id), |slot| state[slot]),
+            false => tracked[region]
+                .slot(id)
+                .map_or(self.stored.anywhere(id), |slot| state[slot]),
         };
         let arriving = tracked[other].variables.iter().enumerate().map(arriving);
         let has_grown = match &mut self.entries[to.0] {
-            Some(entry) => (entry.iter_mut().zip(arriving)).fold(false, |grown, (known, ty)| known.absorb(ty) | grown),
+            Some(entry) => (entry.iter_mut().zip(arriving))
+                .fold(false, |grown, (known, ty)| known.absorb(ty) | grown),
             unreached => {
                 *unreached = Some(arriving.collect());
                 true
@@ -223,7 +256,13 @@ impl Analysis {
     }
 
     /// The state once a condition has turned out true or false, unless it cannot.
-    fn given(&self, region: usize, state: &State, condition: &Expression, truth: bool) -> Option<State> {
+    fn given(
+        &self,
+        region: usize,
+        state: &State,
+        condition: &Expression,
+        truth: bool,
+    ) -> Option<State> {
         let mut state = state.clone();
         let slot_of = |operand: &Expression| match operand.kind {
             Operation::Load(Place::Variable(id)) => self.tracking.tracked[region].slot(id),
@@ -233,14 +272,18 @@ impl Analysis {
             // Code that reads a float as one takes it from a copy that only a number is put in.
             Operation::IsFloat(inner) if truth && !inner.ty.may_be(Kinds::COUNTED) => {
                 let narrowed = inner.ty.may_be(Kinds::FLOAT).then_some(Type::FLOAT)?;
-                slot_of(inner).into_iter().for_each(|slot| state[slot] = narrowed);
+                slot_of(inner)
+                    .into_iter()
+                    .for_each(|slot| state[slot] = narrowed);
             }
             Operation::Compare(relation, pair) => {
                 let relation = if truth { *relation } else { relation.negated() };
                 let [a, b] = &**pair;
                 for (one, relation, other) in [(a, relation, b), (b, relation.reversed(), a)] {
                     let narrowed = one.ty.given(relation, other.ty)?;
-                    slot_of(one).into_iter().for_each(|slot| state[slot] = narrowed);
+                    slot_of(one)
+                        .into_iter()
+                        .for_each(|slot| state[slot] = narrowed);
                 }
             }
             _ => {}
@@ -267,7 +310,11 @@ impl Analysis {
         let mut read_as_number = vec![false; routine.variables.len()];
         for block in &routine.blocks {
             block.walk(&mut |used| {
-                if let Use::Expression(Expression { kind: Operation::Load(Place::Variable(id)), ty }) = used {
+                if let Use::Expression(Expression {
+                    kind: Operation::Load(Place::Variable(id)),
+                    ty,
+                }) = used
+                {
                     read_as_number[id.0] |= ty.is(Kinds::NUMBER | Kinds::UNASSIGNED);
                 }
             });
@@ -280,7 +327,10 @@ impl Analysis {
             variable.stored = stored;
             if variable.is_array {
                 // One pattern of bits must be left to mean unassigned.
-                let has_room = stored.high.checked_sub(stored.low).is_some_and(|span| span < i64::MAX);
+                let has_room = stored
+                    .high
+                    .checked_sub(stored.low)
+                    .is_some_and(|span| span < i64::MAX);
                 variable.unboxed = stored.is(Kinds::FLOAT) || (stored.is(Kinds::INT) && has_room);
             } else {
                 variable.unboxed = !self.tracking.lent[at] && !stored.may_be(Kinds::COUNTED);

@@ -93,7 +93,9 @@ impl Tracking {
                 next += 1;
             }
             let untracked = named[at].iter().filter(|id| tracked.slot(**id).is_none());
-            untracked.chain(&tracked.variables).for_each(|id| users[id.0].push(at));
+            untracked
+                .chain(&tracked.variables)
+                .for_each(|id| users[id.0].push(at));
             tracked
         };
         let tracked = (0..regions.all.len()).map(track).collect();
@@ -111,11 +113,24 @@ impl Tracking {
         };
         let changes = regions.gather(own_changes, FixedBitSet::union_with);
         let is_private = |(variable, &lent): (&Variable, &bool)| {
-            let is_plain = |sizes: &Vec<i64>| sizes.len() <= 2 && sizes.iter().all(|&size| size > 0);
+            let is_plain =
+                |sizes: &Vec<i64>| sizes.len() <= 2 && sizes.iter().all(|&size| size > 0);
             variable.storage == Storage::Local
                 && (!variable.is_array || !lent && variable.fixed.as_ref().is_some_and(is_plain))
         };
-        let private = routine.variables.iter().zip(&lent).map(is_private).collect();
-        Self { regions, tracked, changes, users, lent, private }
+        let private = routine
+            .variables
+            .iter()
+            .zip(&lent)
+            .map(is_private)
+            .collect();
+        Self {
+            regions,
+            tracked,
+            changes,
+            users,
+            lent,
+            private,
+        }
     }
 }

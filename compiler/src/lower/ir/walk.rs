@@ -3,7 +3,8 @@
 use mvbc_interface::builtin::Builtin;
 
 use super::{
-    Argument, Block, Callee, Expression, Instruction, Operation, Place, Routine, Terminator, VariableId,
+    Argument, Block, Callee, Expression, Instruction, Operation, Place, Routine, Terminator,
+    VariableId,
 };
 
 /// One thing that a block does.
@@ -63,7 +64,9 @@ impl Routine {
                 most = most.max(count);
             }
             let mut count = 1;
-            block.terminator.walk(&mut |used| counting(used, &mut count));
+            block
+                .terminator
+                .walk(&mut |used| counting(used, &mut count));
             most = most.max(count);
         }
         most
