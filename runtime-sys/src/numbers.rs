@@ -5,6 +5,7 @@ use std::mem::ManuallyDrop;
 use mvbc_runtime::context::{self, Site};
 use mvbc_runtime::{Number, Value, number};
 
+/// `operand` is twice the number of the operand, plus 1 if the value is to be dropped.
 #[unsafe(no_mangle)]
 unsafe extern "C-unwind" fn mvbc_to_number(
     head: u64,
@@ -15,10 +16,15 @@ unsafe extern "C-unwind" fn mvbc_to_number(
     #[inline(never)]
     fn converted(value: ManuallyDrop<Value>, site: &'static Site, operand: usize) -> Value {
         context::set_site(Some(site));
-        if value.is_null() {
-            Value::NULL
+        let own = if operand % 2 == 1 {
+            ManuallyDrop::into_inner(value)
         } else {
-            value.operand_number(operand).into()
+            Value::clone(&value)
+        };
+        if own.is_null() {
+            own
+        } else {
+            own.operand_number(operand / 2).into()
         }
     }
     // SAFETY: the words are those of an operand.

@@ -87,13 +87,11 @@ unsafe extern "C-unwind" fn mvbc_find_routine(
     signature: *const c_char,
     cache: Option<&'static AtomicPtr<()>>,
 ) -> &'static Routine {
-    cache.into_iter().for_each(routines::note_cache);
     // SAFETY: the signature is a terminated constant.
-    routines::find(
-        &name.assigned(1).text(),
-        kind,
-        unsafe { CStr::from_ptr(signature) }.to_bytes(),
-    )
+    let signature = unsafe { CStr::from_ptr(signature) }.to_bytes();
+    let found = routines::find(&name.assigned(1).text(), kind, signature);
+    cache.into_iter().for_each(routines::note_cache);
+    found
 }
 
 #[unsafe(no_mangle)]

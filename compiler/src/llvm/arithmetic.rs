@@ -1,30 +1,14 @@
 //! Arithmetic: native where the types are known, an inline test of the tags where the code is hot,
 //! and otherwise one call of the runtime.
 
-use inkwell::values::{BasicMetadataValueEnum, FloatValue, IntValue, PointerValue};
+use inkwell::values::{FloatValue, IntValue, PointerValue};
 use mvbc_interface::Opt;
-use mvbc_interface::math::{Divisor, INLINE_DECIMALS, USUAL_PRECISION};
 
-use super::constants::exact_head;
-use super::emitter::{Emitted, Emitter, Words};
+use super::emitter::{Emitted, Emitter};
 use super::operands::Operand;
 use crate::lower::infer::{is_rounded, special_arithmetic};
 use crate::lower::internal_row;
 use crate::lower::ir::{Argument, Arithmetic, Expression, Kinds, Math, Operation, Type};
-
-/// What multiplies a mantissa to divide it by a constant, and the decimals that this adds.
-fn reciprocal(divisor: &Expression) -> Option<(i64, u32)> {
-    let (mantissa, decimals) = divisor.as_exact()?;
-    let parts = Divisor::of(mantissa.unsigned_abs()).filter(|it| it.rest == 1)?;
-    let factor = parts.factor as i64 * mantissa.signum();
-    match parts.decimals.checked_sub(decimals) {
-        Some(more) => Some((factor, more)),
-        None => Some((
-            factor.checked_mul(10_i64.pow(decimals - parts.decimals))?,
-            0,
-        )),
-    }
-}
 
 impl<'c> Emitter<'c, '_> {
     fn math(&self) -> Math {
@@ -32,7 +16,7 @@ impl<'c> Emitter<'c, '_> {
     }
 
     /// An operand as a number or null.
-    fn number(
+    pub fn number(
         &mut self,
         expression: &Expression,
         site: PointerValue<'c>,
@@ -51,16 +35,17 @@ impl<'c> Emitter<'c, '_> {
             _ if expression.ty.may_be(Kinds::TEXT | Kinds::OBJECT) => "number",
             _ => "assigned_number",
         };
-        let value = self.evaluate(expression)?;
-        self.looking_at(value, |this, (head, body)| {
-            let arguments = [
-                site.into(),
-                this.int(operand).into(),
-                head.into(),
-                body.into(),
-            ];
-            this.typed(this.call_for_words(helper, &arguments)?, ty)
-        })
+        let ((head, body), is_owned) = match self.evaluate(expression)? {
+            Operand::Owned(words) => (words, true),
+            other => (self.words(other)?, false),
+        };
+        // The runtime drops an operand that is owned, since no number owns anything.
+        let operand = self.int(2 * operand + i64::from(is_owned));
+        let words = self.call_for_words(
+            helper,
+            &[site.into(), operand.into(), head.into(), body.into()],
+        )?;
+        self.typed(words, ty)
     }
 
     /// A number of the type `ty` as a float.
@@ -133,56 +118,17 @@ impl<'c> Emitter<'c, '_> {
             }
             (x, y) => {
                 let operands = [self.words(x)?, self.words(y)?];
-                let words = self.on_tags(operator, site, operands, pair)?;
+                let has_float = a.ty.is(Kinds::FLOAT) || b.ty.is(Kinds::FLOAT);
+                let words = match (operator, self.math()) {
+                    (Arithmetic::Quotient, Math::Binary | Math::Exact) if has_float => {
+                        let (head, body) = self.step(Arithmetic::Divide, site, operands)?;
+                        self.call_for_words("whole", &[site.into(), head.into(), body.into()])?
+                    }
+                    _ => self.step(operator, site, operands)?,
+                };
                 self.typed(words, ty)
             }
         }
-    }
-
-    /// An operation on numbers whose kinds are known only at run time.
-    fn on_tags(
-        &mut self,
-        operator: Arithmetic,
-        site: PointerValue<'c>,
-        [x, y]: [Words<'c>; 2],
-        pair: &[Expression; 2],
-    ) -> Emitted<Words<'c>> {
-        let [a, b] = pair;
-        let mut arguments = vec![site.into(), x.0.into(), x.1.into(), y.0.into(), y.1.into()];
-        let (math, name) = (self.math(), operator.name());
-        let keeps_floats = matches!(math, Math::Binary | Math::Exact);
-        let has_float = a.ty.is(Kinds::FLOAT) || b.ty.is(Kinds::FLOAT);
-        match operator {
-            Arithmetic::Quotient if keeps_floats && has_float => {
-                let (head, body) = self.on_tags(Arithmetic::Divide, site, [x, y], pair)?;
-                return self.call_for_words("whole", &[site.into(), head.into(), body.into()]);
-            }
-            Arithmetic::Quotient | Arithmetic::Remainder => {
-                return self.call_for_words(name, &arguments);
-            }
-            _ if math == Math::Binary => return self.call_for_words(name, &arguments),
-            _ => {}
-        }
-        let most = match math {
-            Math::Scaled if self.plan.layout.sets_precision => {
-                self.call_for_int("precision_head", &[])?
-            }
-            Math::Scaled => self.int(exact_head(USUAL_PRECISION)),
-            _ => self.int(exact_head(INLINE_DECIMALS)),
-        };
-        let floats = self
-            .shared
-            .context
-            .bool_type()
-            .const_int(keeps_floats.into(), false);
-        arguments.extend([most, floats].map(BasicMetadataValueEnum::from));
-        if operator == Arithmetic::Divide {
-            // A factor of zero says that there is none.
-            let (factor, decimals) = reciprocal(b).unwrap_or((0, 0));
-            let constants = [factor, i64::from(decimals) << 8].map(|it| self.int(it));
-            arguments.extend(constants.map(BasicMetadataValueEnum::from));
-        }
-        self.call_for_words(&format!("decimal_{name}"), &arguments)
     }
 
     /// The ranges show that it neither overflows nor divides by zero.

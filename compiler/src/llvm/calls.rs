@@ -125,14 +125,15 @@ impl<'c> Emitter<'c, '_> {
             Callee::Named(name) => name,
             Callee::Computed(name) => {
                 let name = self.address_of(name)?;
+                let cache = shared.global(shared.word.array_type(6).const_zero().into(), false);
                 return self.call_for_pointer(
-                    "find_routine",
+                    "computed_routine",
                     &[
                         site.into(),
+                        cache.into(),
                         name.into(),
                         kind,
                         shared.c_string(signature).into(),
-                        shared.pointer.const_null().into(),
                     ],
                 );
             }

@@ -7,6 +7,7 @@ mod conditions;
 mod constants;
 mod debug_info;
 mod emitter;
+mod formulas;
 mod heat;
 mod layout;
 mod module;

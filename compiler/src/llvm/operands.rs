@@ -52,6 +52,10 @@ impl<'c> Emitter<'c, '_> {
                 }
                 number => number,
             },
+            _ if self.is_formula(expression) => {
+                let words = self.formula(expression)?;
+                self.typed(words, ty)?
+            }
             Operation::Arithmetic(operator, pair) => self.arithmetic(*operator, pair, ty)?,
             Operation::Whole(inner) => self.whole(inner, ty)?,
             Operation::Number(inner) => self.bound(inner, ty)?,

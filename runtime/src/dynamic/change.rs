@@ -165,8 +165,12 @@ fn change_element(array: &mut Value, how: Change, positions: [i64; 3], new: &Val
     }
     let mut may_unpack = is_eager();
     loop {
-        if container.as_long().is_none() && may_unpack && how != Change::Delete {
-            unpack_small(container, path);
+        if container.as_long().is_none() && how != Change::Delete && is_scalar(container) {
+            match level_of_change(container, path) {
+                None if how == Change::Replace || container.is_empty() => return *container = new,
+                Some(mark) if may_unpack => unpack_small(container, mark),
+                _ => {}
+            }
         }
         let Some(long) = container.as_long() else {
             break;
@@ -216,26 +220,31 @@ fn change_element(array: &mut Value, how: Change, positions: [i64; 3], new: &Val
     change_packed(container, path, how, &new, nested);
 }
 
-/// Unpacks short text or a number that is about to be changed, at the highest level that it needs.
 #[inline]
-fn unpack_small(container: &mut Value, mut path: Path) {
+fn is_scalar(value: &Value) -> bool {
+    value.is_assigned() && !value.is_object() && !value.is_identical(&STORED_NULL)
+}
+
+/// The highest mark that short text or a number has or that a path needs. There is none if the path
+/// leads to the whole of it.
+#[inline]
+fn level_of_change(container: &Value, mut path: Path) -> Option<u8> {
     let top = highest_mark(container);
     let is_first = |path: Path| path.position() == 1 || path.position() < 0 && container.is_empty();
     while top < path.mark && is_first(path) {
-        match path.inner() {
-            Some(inner) => path = inner,
-            // The change leaves no mark.
-            None => return,
-        }
+        path = path.inner()?;
     }
-    if !container.is_assigned() || container.is_object() || container.is_identical(&STORED_NULL) {
-        return;
-    } else if top == path.mark {
-        return *container = unpacked(&container.text(), top);
+    Some(path.mark)
+}
+
+#[inline]
+fn unpack_small(container: &mut Value, mark: u8) {
+    if highest_mark(container) == mark {
+        return *container = unpacked(&container.text(), mark);
     }
     let mut elements = Vec::with_capacity(8);
     elements.push(element(container));
-    *container = Long::from_elements(path.mark, elements);
+    *container = Long::from_elements(mark, elements);
 }
 
 /// Whether a list is to be appended to as bytes: it is shared and long, or has just grown to where

@@ -51,8 +51,18 @@ fn element_copy(element: &Value) -> Value {
 
 #[inline(never)]
 fn extract_packed(container: &Value, path: Path, whole: bool) -> Value {
-    if !whole && from_stored(container.clone()).is_null() {
+    if !whole && container.is_identical(&STORED_NULL) && option(Opt::SqlNull) {
         return Value::NULL;
+    } else if container.as_int().is_some() {
+        let is_first = path
+            .positions
+            .iter()
+            .all(|position| matches!(position, 0 | 1));
+        return if is_first {
+            container.as_text()
+        } else {
+            Value::EMPTY
+        };
     }
     if let Some(index) = container.as_long().and_then(Long::known_index)
         && let Some((pieces, (number, path))) = index.pieces().zip(pieces::locate(index, path))

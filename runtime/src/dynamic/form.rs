@@ -119,6 +119,8 @@ pub fn flat(array: &Value) -> Option<(u8, Cow<'_, [Value]>)> {
 fn flat_packed(array: &Value) -> Option<(u8, Cow<'_, [Value]>)> {
     let is_small = array.as_long().is_none_or(|long| long.text_len() < MANY);
     match is_small.then(|| highest_mark(array))? {
+        // What REUSE gives is parsed only once.
+        0 if array.is_reused() => Some((0, Cow::Owned(vec![element(array)]))),
         0 => Some((0, Cow::Borrowed(std::slice::from_ref(array)))),
         mark => {
             let bytes = array.as_bytes()?;

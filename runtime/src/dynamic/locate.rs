@@ -216,7 +216,12 @@ fn search(
     {
         let skip = skip.min(elements.len());
         let at = match (order, wanted.as_short()) {
-            (None, _) => elements.position(skip, |element| same_text(element, wanted)),
+            (None, _) if wanted.as_long().is_some() => {
+                elements.position(skip, |it| same_text(it, wanted))
+            }
+            (None, _) => elements.position(skip, |it| {
+                it.is_identical(wanted) || it.as_long().is_some() && same_text(it, wanted)
+            }),
             (Some(order), _) if !can_bisect(long, elements, order, wanted) => {
                 elements.position(skip, |element| order.compare(element, wanted).is_ge())
             }
@@ -274,11 +279,7 @@ fn search(
     result
 }
 
-/// For two values that are held as elements are.
-#[inline]
+#[inline(never)]
 fn same_text(a: &Value, b: &Value) -> bool {
-    a.is_identical(b)
-        || (a.as_long().or(b.as_long()).is_some()
-            && a.text_len() == b.text_len()
-            && *a.text() == *b.text())
+    a.text_len() == b.text_len() && *a.text() == *b.text()
 }

@@ -49,14 +49,18 @@ fn of_numbers(array: &Value, reduce: impl Fn(Number, Number) -> Number) -> Optio
         .as_long()?
         .elements()
         .filter(|_| !option(Opt::StringMath))?;
-    let mut numbers = elements
-        .as_slice()?
-        .iter()
-        .map(|it| it.as_number().map(Number::as_operand));
-    let first = numbers.next()??;
-    numbers
-        .try_fold(first, |a, b| Some(reduce(a, b?)))
-        .map(Value::from)
+    let [first, rest @ ..] = elements.as_slice()? else {
+        return None;
+    };
+    let mut result = first.as_number()?.as_operand();
+    for element in rest {
+        result = match (result, element.as_int()) {
+            // Spelt out, this case is compiled with no other in its way.
+            (Number::Int(a), Some(b)) => reduce(Number::Int(a), Number::Int(b)),
+            _ => reduce(result, element.as_number()?.as_operand()),
+        };
+    }
+    Some(result.into())
 }
 
 /// Applies `reduce` to the text of an array. A lone number is its own result, and loses no digit.

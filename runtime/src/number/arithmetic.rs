@@ -67,7 +67,7 @@ impl Number {
 
 /// The result, if it is an integer in every kind of arithmetic.
 #[inline(always)]
-fn on_integers(operator: Arithmetic, a: i64, b: i64) -> Option<i64> {
+pub(super) fn on_integers(operator: Arithmetic, a: i64, b: i64) -> Option<i64> {
     match operator {
         Arithmetic::Add => a.checked_add(b),
         Arithmetic::Subtract => a.checked_sub(b),

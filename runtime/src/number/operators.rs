@@ -35,10 +35,17 @@ pub fn apply(operator: Arithmetic, a: &Value, b: &Value) -> Value {
 /// The same for operands that are no variables, so that a message names none.
 #[inline(always)]
 pub fn apply_to_elements(operator: Arithmetic, a: &Value, b: &Value) -> Value {
-    apply_to(operator, a, b, |element, _| element.number())
+    let on_integers = a
+        .as_int()
+        .zip(b.as_int())
+        .filter(|_| operator != Arithmetic::Quotient);
+    match on_integers.and_then(|(a, b)| super::arithmetic::on_integers(operator, a, b)) {
+        Some(result) => Value::int(result),
+        None => apply_to(operator, a, b, |element, _| element.number()),
+    }
 }
 
-#[inline(always)]
+#[inline(never)]
 fn apply_to(
     operator: Arithmetic,
     a: &Value,

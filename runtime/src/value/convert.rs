@@ -178,8 +178,13 @@ impl Value {
     }
 
     /// Whether it is true: not null, not empty, and not a number that is zero.
-    #[inline]
+    #[inline(always)]
     pub fn truth(&self) -> bool {
+        self.as_int()
+            .map_or_else(|| self.other_truth(), |number| number != 0)
+    }
+
+    fn other_truth(&self) -> bool {
         match self.numeral() {
             Some(number) => number.truth(),
             None => self.is_assigned() && !self.is_null() && !self.is_empty(),

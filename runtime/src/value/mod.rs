@@ -228,6 +228,12 @@ impl Value {
         }
     }
 
+    /// Whether it is held as a number.
+    #[inline(always)]
+    pub fn is_number(&self) -> bool {
+        matches!(self.tag(), tag::EXACT..=tag::FRACTION) && !self.is_null()
+    }
+
     #[inline]
     pub fn is_null(&self) -> bool {
         self.tag() == tag::NULL

@@ -13,10 +13,7 @@ fn combine(a: &Value, b: &Value, missing: i64, operate: impl Fn(&Value, &Value) 
         return operate(a, b);
     }
     zip_known(a, b, |a, b| {
-        operate(
-            a.as_ref().unwrap_or(ZERO),
-            &b.unwrap_or(Value::int(missing)),
-        )
+        operate(a.unwrap_or(ZERO), b.unwrap_or(&Value::int(missing)))
     })
 }
 

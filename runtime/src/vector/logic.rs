@@ -6,7 +6,14 @@ use super::{map_known, zip, zip_known};
 use crate::context::option;
 use crate::{Opt, Value, number};
 
+#[inline(always)]
 fn order(a: &Value, b: &Value) -> Ordering {
+    a.as_int()
+        .zip(b.as_int())
+        .map_or_else(|| order_of_any(a, b), |(a, b)| a.cmp(&b))
+}
+
+fn order_of_any(a: &Value, b: &Value) -> Ordering {
     let zero = Value::int(0);
     match option(Opt::VectorTextIsZero).then(|| (a.numeral(), b.numeral())) {
         Some((Some(_), None)) => number::compare(a, &zero),
@@ -18,14 +25,15 @@ fn order(a: &Value, b: &Value) -> Ordering {
 /// EQS and NES. An element with no partner is equal to nothing.
 pub fn equality(a: &Value, b: &Value, equal: bool) -> Value {
     zip_known(a, b, |a, b| {
-        a.zip(b).is_some_and(|(a, b)| order(&a, &b).is_eq()) == equal
+        a.zip(b).is_some_and(|(a, b)| order(a, b).is_eq()) == equal
     })
 }
 
 /// LTS and its kin. A missing element is empty.
-pub fn compare(a: &Value, b: &Value, holds: fn(Ordering) -> bool) -> Value {
+pub fn compare(a: &Value, b: &Value, holds: impl Fn(Ordering) -> bool) -> Value {
     zip_known(a, b, |a, b| {
-        holds(order(&a.unwrap_or_default(), &b.unwrap_or_default()))
+        let empty = const { &Value::EMPTY };
+        holds(order(a.unwrap_or(empty), b.unwrap_or(empty)))
     })
 }
 

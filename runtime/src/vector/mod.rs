@@ -91,6 +91,34 @@ fn flat_lists<const N: usize>(arrays: [&Value; N]) -> Option<(u8, [Cow<'_, [Valu
     (shared != 0).then_some((shared, lists))
 }
 
+/// As `zip_known`, for the usual case: two lists of numbers that are unpacked and equally long, or
+/// one and a number from REUSE.
+#[inline(always)]
+fn zip_numbers(a: &Value, b: &Value, each: impl Fn(&Value, &Value) -> Value) -> Option<Value> {
+    let (mark, left) = numbers_in(a)?;
+    let results = match numbers_in(b) {
+        Some((other, right)) if other == mark && right.len() == left.len() => Vec::from_iter(
+            left.iter()
+                .zip(right)
+                .map(|(x, y)| dynamic::element(&each(x, y))),
+        ),
+        None if b.is_reused() && b.numeral().is_some() => {
+            let y = dynamic::element(b);
+            Vec::from_iter(left.iter().map(|x| dynamic::element(&each(x, &y))))
+        }
+        _ => return None,
+    };
+    let has_marks = results.iter().any(|it| dynamic::highest_mark(it) != 0);
+    (!has_marks).then(|| dynamic::list_of(mark, results))
+}
+
+#[inline(always)]
+fn numbers_in(array: &Value) -> Option<(u8, &[Value])> {
+    let (mark, elements) = array.as_long()?.elements()?;
+    let all = elements.as_slice().filter(|all| all.len() > 1)?;
+    all.iter().all(Value::is_number).then_some((mark, all))
+}
+
 /// As `zip`. The result is unpacked, so that numbers are neither printed nor parsed.
 #[inline]
 fn zip_lists<const N: usize>(
@@ -136,17 +164,21 @@ pub fn map_known<R: Into<Value>>(array: &Value, each: impl Fn(&Value) -> R) -> V
 }
 
 /// As `zip` for two arrays, except that the result is null where either element is.
+#[inline]
 fn zip_known<R: Into<Value>>(
     a: &Value,
     b: &Value,
-    each: impl Fn(Option<Value>, Option<Value>) -> R,
+    each: impl Fn(Option<&Value>, Option<&Value>) -> R,
 ) -> Value {
+    if let Some(results) = zip_numbers(a, b, |x, y| each(Some(x), Some(y)).into()) {
+        return results;
+    }
     zip([a, b], |pair| {
         match pair.iter().flatten().any(Value::is_null) {
             true => Value::NULL,
             false => {
                 let [a, b] = pair;
-                each(a, b).into()
+                each(a.as_ref(), b.as_ref()).into()
             }
         }
     })

@@ -8,7 +8,8 @@ use crate::{Opt, Value, dynamic, fatal};
 /// SPLICE, and with nothing between, CATS.
 pub fn splice(a: &Value, between: &Value, b: &Value) -> Value {
     zip_known(a, b, |a, b| {
-        dynamic::concatenate(&[&a.unwrap_or_default(), between, &b.unwrap_or_default()])
+        let empty = const { &Value::EMPTY };
+        dynamic::concatenate(&[a.unwrap_or(empty), between, b.unwrap_or(empty)])
     })
 }
 

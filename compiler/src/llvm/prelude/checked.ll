@@ -29,26 +29,37 @@ return:
   ret %value %returned
 }
 
-define internal %value @decimal_NAME(ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most, i1 %keeps.floats) {
+; On two exact numbers. The result is unassigned unless it is exact and has no more than `most`.
+define internal %value @exact_NAME(i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most) alwaysinline {
   %out = alloca %value
   %operands = alloca %value
   %head = call i64 @operands_to_NAME(i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most, ptr %operands)
   %fits = icmp ne i64 %head, 0
-  br i1 %fits, label %operate, label %other, !prof !0
+  br i1 %fits, label %operate, label %none, !prof !0
 operate:
   %y.at = getelementptr i64, ptr %operands, i64 1
   %x = load i64, ptr %operands
   %y = load i64, ptr %y.at
   %checked = call { i64, i1 } @llvm.CHECKED.with.overflow.i64(i64 %x, i64 %y)
   %overflows = extractvalue { i64, i1 } %checked, 1
-  br i1 %overflows, label %slow, label %exact, !prof !1
+  br i1 %overflows, label %none, label %exact, !prof !1
 exact:
   %mantissa = extractvalue { i64, i1 } %checked, 0
-  %by.decimals = call %value @pair(i64 %head, i64 %mantissa)
-  call void @give(ptr %out, %value %by.decimals)
+  %result = call %value @pair(i64 %head, i64 %mantissa)
+  call void @give(ptr %out, %value %result)
   br label %return
-other:
-  %is.float = call i1 @make_float(i64 %ah, i64 %bh, i1 %keeps.floats)
+none:
+  call void @give(ptr %out, %value zeroinitializer)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
+}
+
+; In exact arithmetic, where a float makes the result one.
+define internal %value @mixed_NAME(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %site) {
+  %out = alloca %value
+  %is.float = call i1 @make_float(i64 %ah, i64 %bh)
   br i1 %is.float, label %floats, label %slow
 floats:
   %a = call double @any_float(i64 %ah, i64 %ab)

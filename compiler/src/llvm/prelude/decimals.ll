@@ -136,8 +136,8 @@ no:
   ret i1 false
 }
 
-; For each operator, what its instruction is given for two numbers: their mantissas go to `out`.
-; It gives the head of the result, or 0 unless they are exact and fit.
+; For each operator, what its instruction is given for two exact numbers: their mantissas go to
+; `out`. It gives the head of the result, or 0 unless they fit.
 define internal i64 @operands_to_add(i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most, ptr %out) alwaysinline {
   %either = or i64 %ah, %bh
   %are.ints = icmp eq i64 %either, 1
@@ -147,14 +147,11 @@ ints:
   call void @give(ptr %out, %value %both)
   ret i64 1
 others:
-  %tags = and i64 %ah, %bh
-  %are.exact = trunc i64 %tags to i1
   %head = call i64 @llvm.umax.i64(i64 %ah, i64 %bh)
   %are.few = icmp ule i64 %head, %most
   %is.unlimited = icmp eq i64 %most, 4609 ; 18 decimals
   %is.allowed = or i1 %are.few, %is.unlimited
-  %ok = and i1 %are.exact, %is.allowed
-  br i1 %ok, label %decimals, label %none, !prof !0
+  br i1 %is.allowed, label %decimals, label %none, !prof !0
 decimals:
   %fits = call i1 @align(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %out)
   br i1 %fits, label %aligned, label %none
@@ -173,10 +170,6 @@ define internal i64 @operands_to_subtract(i64 %ah, i64 %ab, i64 %bh, i64 %bb, i6
 define internal i64 @operands_to_multiply(i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most, ptr %out) alwaysinline {
   %both = call %value @pair(i64 %ab, i64 %bb)
   call void @give(ptr %out, %value %both)
-  %tags = and i64 %ah, %bh
-  %are.exact = trunc i64 %tags to i1
-  br i1 %are.exact, label %exact, label %none, !prof !0
-exact:
   %sum = add nuw i64 %ah, %bh
   %head = sub nuw i64 %sum, 1
   %are.few = icmp ule i64 %head, %most
@@ -189,35 +182,60 @@ none:
 }
 
 ; Whether two numbers make a float, as they do when one is a float.
-define internal i1 @make_float(i64 %ah, i64 %bh, i1 %keeps.floats) alwaysinline {
+define internal i1 @make_float(i64 %ah, i64 %bh) alwaysinline {
   %either = or i64 %ah, %bh
   %kinds = and i64 %either, 6
-  %has.float = icmp eq i64 %kinds, 2
-  %result = and i1 %has.float, %keeps.floats
+  %result = icmp eq i64 %kinds, 2
   ret i1 %result
 }
 
-; Dividing by a constant such as 100 or 8 multiplies by `factor`, and adds `more` to the head.
-define internal %value @decimal_divide(ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most, i1 %keeps.floats, i64 %factor, i64 %more) {
+; As `exact_add`, where the divisor is a positive integer.
+define internal %value @exact_quotient(i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most) alwaysinline {
   %out = alloca %value
-  %a.exact = trunc i64 %ah to i1
-  %has.factor = icmp ne i64 %factor, 0
-  %multiplies = and i1 %a.exact, %has.factor
-  br i1 %multiplies, label %multiply, label %other
-multiply:
-  %head = add nuw i64 %ah, %more
-  %checked = call { i64, i1 } @llvm.smul.with.overflow.i64(i64 %ab, i64 %factor)
-  %overflows = extractvalue { i64, i1 } %checked, 1
-  %is.long = icmp ugt i64 %head, %most
-  %fails = or i1 %overflows, %is.long
-  br i1 %fails, label %slow, label %exact, !prof !1
-exact:
-  %mantissa = extractvalue { i64, i1 } %checked, 0
-  %by.decimals = call %value @pair(i64 %head, i64 %mantissa)
-  call void @give(ptr %out, %value %by.decimals)
+  %b.int = icmp eq i64 %bh, 1
+  %is.positive = icmp sgt i64 %bb, 0
+  %ok = and i1 %b.int, %is.positive
+  br i1 %ok, label %divide, label %none, !prof !0
+divide:
+  %dividend = call i64 @whole_part(i64 %ah, i64 %ab)
+  %quotient = sdiv i64 %dividend, %bb
+  %result = call %value @pair(i64 1, i64 %quotient)
+  call void @give(ptr %out, %value %result)
   br label %return
-other:
-  %is.float = call i1 @make_float(i64 %ah, i64 %bh, i1 %keeps.floats)
+none:
+  call void @give(ptr %out, %value zeroinitializer)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
+}
+
+; The same for integers that are not negative.
+define internal %value @exact_remainder(i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most) alwaysinline {
+  %out = alloca %value
+  %either = or i64 %ah, %bh
+  %are.ints = icmp eq i64 %either, 1
+  %is.positive = icmp sgt i64 %bb, 0
+  %not.negative = icmp sge i64 %ab, 0
+  %signs.ok = and i1 %is.positive, %not.negative
+  %ok = and i1 %are.ints, %signs.ok
+  br i1 %ok, label %divide, label %none, !prof !0
+divide:
+  %rest = urem i64 %ab, %bb
+  %result = call %value @pair(i64 1, i64 %rest)
+  call void @give(ptr %out, %value %result)
+  br label %return
+none:
+  call void @give(ptr %out, %value zeroinitializer)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
+}
+
+define internal %value @mixed_divide(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %site) {
+  %out = alloca %value
+  %is.float = call i1 @make_float(i64 %ah, i64 %bh)
   br i1 %is.float, label %floats, label %slow
 floats:
   %a = call double @any_float(i64 %ah, i64 %ab)

@@ -266,6 +266,47 @@ done:
   ret ptr %known
 }
 
+; The same for a name that is computed. `cache` has two entries, each the code and a short name.
+define internal ptr @computed_routine(ptr %site, ptr %cache, ptr %name, i32 %kind, ptr %signature) noinline {
+entry:
+  %words = load i128, ptr %name, align 8
+  %second = getelementptr i64, ptr %cache, i64 3
+  br label %look
+look:
+  %known = phi ptr [ %cache, %entry ], [ %second, %next ]
+  %code = load ptr, ptr %known
+  %name.at = getelementptr i64, ptr %known, i64 1
+  %known.words = load i128, ptr %name.at, align 8
+  %is.same = icmp eq i128 %known.words, %words
+  %is.filled = icmp ne ptr %code, null
+  %is.it = and i1 %is.same, %is.filled
+  br i1 %is.it, label %done, label %next
+done:
+  ret ptr %code
+next:
+  %is.last = icmp eq ptr %known, %second
+  br i1 %is.last, label %find, label %look
+find:
+  %first.code = load ptr, ptr %cache
+  %is.free = icmp eq ptr %first.code, null
+  %chosen = select i1 %is.free, ptr %cache, ptr %second
+  %old = load ptr, ptr %chosen
+  %tag = trunc i128 %words to i8
+  %is.short = icmp ult i8 %tag, 32
+  %is.new = icmp eq ptr %old, null
+  %is.noted = and i1 %is.new, %is.short
+  %noted = select i1 %is.noted, ptr %chosen, ptr null
+  %found = call ptr @find_routine(ptr %site, ptr %name, i32 %kind, ptr %signature, ptr %noted)
+  br i1 %is.short, label %keep, label %give
+keep:
+  %kept.at = getelementptr i64, ptr %chosen, i64 1
+  store ptr %found, ptr %chosen
+  store i128 %words, ptr %kept.at, align 8
+  br label %give
+give:
+  ret ptr %found
+}
+
 define internal ptr @find_routine(ptr %site, ptr %name, i32 %kind, ptr %signature, ptr %cache) noinline {
   store ptr %site, ptr @mvbc_state
   %descriptor = call ptr @mvbc_find_routine(ptr %name, i32 %kind, ptr %signature, ptr %cache)
