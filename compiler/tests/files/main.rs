@@ -15,6 +15,7 @@ macro_rules! on_both_drivers {
 }
 
 mod account;
+mod lists;
 mod locks;
 mod postgres;
 mod proxy;

@@ -48,6 +48,10 @@ pub struct Row {
     pub record: Value,
 }
 
+/// The state of a driver's files. It never recurs once a change has been committed.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Version(pub [u64; 6]);
+
 /// What a write has to do about its record's lock.
 #[derive(Clone, Copy)]
 pub struct Put {
@@ -120,6 +124,22 @@ pub trait Driver {
     fn files(&self) -> Result<Vec<(Vec<u8>, FileNumber)>>;
 
     fn read(&self, file: FileNumber, id: &[u8]) -> Result<Option<Value>>;
+
+    /// The present version, if the driver can tell it much faster than it can read a record.
+    fn version(&self) -> Option<Version> {
+        None
+    }
+
+    /// The records of the first few of these ids: at least one, and no more once they hold `size`
+    /// bytes.
+    fn read_several(
+        &self,
+        file: FileNumber,
+        ids: &[&[u8]],
+        _size: usize,
+    ) -> Result<Vec<Option<Value>>> {
+        ids.iter().take(1).map(|id| self.read(file, id)).collect()
+    }
 
     /// Refuses an id that `apply` could not store.
     fn check_id(&self, _id: &[u8]) -> Result<()> {

@@ -9,8 +9,10 @@ use std::rc::Rc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::driver::{Batch, Change, Direction, Driver, FileNumber, Remote, Row};
+use super::ahead::Ahead;
+use super::driver::{Batch, Change, Direction, Driver, FileNumber, Remote, Row, Version};
 use super::index::Definition;
+use super::lists::trail;
 use super::locks::{Held, Mode, Taker};
 use super::{Result, account, transaction};
 use crate::Value;
@@ -63,6 +65,9 @@ struct State {
     path: PathBuf,
     held: RefCell<Held>,
     pending: RefCell<Pending>,
+    ahead: RefCell<Ahead>,
+    /// What `read_again` has found since the last commit.
+    remembered: RefCell<(Version, FxHashMap<Id, Option<Value>>)>,
 }
 
 /// However a file is named, a process has one state for it, which every `File` shares.
@@ -114,6 +119,8 @@ impl File {
                 path: path(),
                 held: RefCell::default(),
                 pending: RefCell::default(),
+                ahead: RefCell::default(),
+                remembered: RefCell::default(),
             }))
         };
         let key = (Rc::as_ptr(driver).cast(), number);
@@ -156,7 +163,29 @@ impl File {
         if let Some(record) = self.pending().borrow().get(id) {
             return Ok(record.clone());
         }
-        self.driver().read(self.number(), id)
+        let (driver, number) = (&**self.driver(), self.number());
+        match trail::place_of(id) {
+            Some((ids, at)) => self.0.ahead.borrow_mut().read(driver, number, &ids, at),
+            None => driver.read(number, id),
+        }
+    }
+
+    /// As `read`, for one of a few records that are read over and over, such as dictionary items.
+    pub fn read_again(&self, id: &[u8]) -> Result<Option<Value>> {
+        let version = self.driver().version();
+        let Some(version) = version.filter(|_| self.pending().borrow().is_empty()) else {
+            return self.read(id);
+        };
+        let (known, records) = &mut *self.0.remembered.borrow_mut();
+        if std::mem::replace(known, version) != version || records.len() > BATCH {
+            records.clear();
+        }
+        if let Some(record) = records.get(id) {
+            return Ok(record.clone());
+        }
+        let record = self.read(id)?;
+        records.insert(Id::new(id), record.clone());
+        Ok(record)
     }
 
     /// Waits for any other process's lock, writes, and releases this one's.
@@ -249,19 +278,38 @@ impl File {
 
     /// Shows `visit` every row in order of id, with this process's uncommitted changes, until it
     /// gives false. Only one batch is in memory at a time.
-    pub fn scan(&self, with_records: bool, mut visit: impl FnMut(Row) -> bool) -> Result<()> {
-        let pending = self.pending().borrow().clone();
-        let mut pending: Vec<_> = pending.into_iter().collect();
+    pub fn scan(&self, with_records: bool, visit: impl FnMut(Row) -> bool) -> Result<()> {
+        self.scan_between(None, None, with_records, visit)
+    }
+
+    /// As `scan`, for the ids above one and below another. With a lower bound, a folder has the
+    /// ids that it had at its last scan from the start, or at `relist`.
+    pub fn scan_between(
+        &self,
+        above: Option<&[u8]>,
+        below: Option<&[u8]>,
+        with_records: bool,
+        mut visit: impl FnMut(Row) -> bool,
+    ) -> Result<()> {
+        let is_below = |id: &[u8]| below.is_none_or(|below| id < below);
+        let mut pending: Vec<_> = (self.pending().borrow().iter())
+            .filter(|(id, _)| Some(id.bytes()) > above && is_below(id.bytes()))
+            .map(|(id, record)| (id.clone(), record.clone()))
+            .collect();
         pending.sort_unstable_by(|a, b| b.0.bytes().cmp(a.0.bytes()));
         let mut show = |id: Value, record: Option<Value>| {
             record.is_none_or(|record| visit(Row { id, record }))
         };
-        let mut after: Option<Value> = None;
-        loop {
+        let mut after = above.map(Value::from);
+        // A range is often short, and what is fetched beyond it is wasted.
+        let (mut limit, mut has_more) = (if below.is_some() { 2 } else { BATCH }, true);
+        while has_more {
             let start = after.as_ref().and_then(Value::as_bytes);
-            let rows = self.batch(start, Direction::Ascending, BATCH, with_records)?;
-            let Some(last) = rows.last() else { break };
-            after = Some(last.id.clone());
+            let mut rows = self.batch(start, Direction::Ascending, limit, with_records)?;
+            after = rows.last().map(|last| last.id.clone());
+            has_more = after.as_ref().is_some_and(|last| is_below(&last.text()));
+            rows.truncate(rows.partition_point(|row| is_below(&row.id.text())));
+            limit = (limit * 4).min(BATCH);
             for row in rows {
                 let mut stored = Some(row.record);
                 while let Some((id, record)) = pending.pop_if(|it| *it.0.bytes() <= *row.id.text())
@@ -278,6 +326,14 @@ impl File {
             }
         }
         while pending.pop().is_some_and(|(id, record)| show(id.0, record)) {}
+        Ok(())
+    }
+
+    /// Brings a folder's ids up to date for `scan_between`.
+    pub fn relist(&self) -> Result<()> {
+        if self.is_folder() {
+            self.batch(None, Direction::Ascending, 0, false)?;
+        }
         Ok(())
     }
 

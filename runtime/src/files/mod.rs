@@ -4,6 +4,7 @@
 //! [`driver::Driver`], so a program that opens nothing links no database.
 
 pub mod account;
+mod ahead;
 pub mod copy;
 mod directory;
 pub mod driver;

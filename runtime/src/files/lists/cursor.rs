@@ -1,6 +1,8 @@
 //! Positions in a file and in an index, from which a select list fetches its ids.
 
-use super::Ids;
+use std::rc::Rc;
+
+use super::{Ids, trail};
 use crate::context::option;
 use crate::files::driver::Direction::{self, Ascending, Descending};
 use crate::files::file::BATCH;
@@ -16,8 +18,8 @@ fn is_canonical_number(id: &[u8]) -> bool {
     id == b"0" || !has_padding && !digits.starts_with(b"+") && number::parse(id).is_some()
 }
 
-/// The ids of a file that are numbers, from the greatest down.
-fn numbers(file: &File) -> Result<Vec<Value>> {
+/// The ids of a file that are numbers, from the least up.
+fn numbers(file: &File) -> Result<Ids> {
     let mut numbers = Vec::new();
     file.scan(false, |row| {
         // No number starts with a byte above the digits.
@@ -27,8 +29,8 @@ fn numbers(file: &File) -> Result<Vec<Value>> {
         }
         goes_on
     })?;
-    numbers.sort_unstable_by(|a, b| number::compare_numerals(&b.text(), &a.text()));
-    Ok(numbers)
+    numbers.sort_unstable_by(|a, b| number::compare_numerals(&a.text(), &b.text()));
+    Ok(numbers.iter().filter_map(Value::as_bytes).collect())
 }
 
 #[derive(Clone)]
@@ -43,8 +45,9 @@ enum Extent {
 pub struct FileCursor {
     file: File,
     extent: Extent,
-    /// Fetched and not yet read, the next one last.
-    waiting: Vec<Value>,
+    /// The last batch, and how many of its ids have been read.
+    batch: Rc<Ids>,
+    at: usize,
     fetched: Option<Value>,
     current: Option<Value>,
     has_ended: bool,
@@ -61,7 +64,8 @@ impl FileCursor {
                 Some(last) if !is_live => Extent::UpTo(last.id),
                 _ => Extent::Live { has_begun: false },
             },
-            waiting: Vec::new(),
+            batch: Rc::default(),
+            at: 0,
             fetched: None,
             current: None,
         };
@@ -79,55 +83,50 @@ impl FileCursor {
         }
         let numbers = numbers(file)?;
         let words = all.iter().filter(|id| !is_canonical_number(id));
-        Ok(numbers
-            .iter()
-            .rev()
-            .filter_map(Value::as_bytes)
-            .chain(words)
-            .collect())
+        Ok(numbers.iter().chain(words).collect())
     }
 
     fn fetch(&mut self) -> Result<()> {
         if let Extent::Live { has_begun } = &mut self.extent
             && !std::mem::replace(has_begun, true)
         {
-            self.waiting = numbers(&self.file)?;
+            (self.batch, self.at) = (numbers(&self.file)?.into(), 0);
             return Ok(());
         }
         let after = self.fetched.as_ref().and_then(Value::as_bytes);
         let rows = self.file.batch(after, Ascending, BATCH, false)?;
         self.has_ended = rows.is_empty();
         self.fetched = rows.last().map(|row| row.id.clone());
-        self.waiting
-            .extend(rows.into_iter().rev().map(|row| row.id));
-        match &self.extent {
+        let ids = rows.iter().filter_map(|row| row.id.as_bytes());
+        let batch: Ids = match &self.extent {
             Extent::UpTo(last) => {
-                self.has_ended |= self
-                    .waiting
-                    .first()
-                    .is_some_and(|id| id.as_bytes() >= last.as_bytes());
-                self.waiting.retain(|id| id.as_bytes() <= last.as_bytes());
+                let last = last.as_bytes();
+                self.has_ended |= self.fetched.as_ref().and_then(Value::as_bytes) >= last;
+                ids.take_while(|&id| Some(id) <= last).collect()
             }
-            Extent::Live { .. } => self.waiting.retain(|id| !is_canonical_number(&id.text())),
-        }
+            Extent::Live { .. } => ids.filter(|id| !is_canonical_number(id)).collect(),
+        };
+        (self.batch, self.at) = (batch.into(), 0);
         Ok(())
     }
 
     pub fn advance(&mut self) -> Result<Option<Value>> {
         loop {
-            match (self.waiting.pop(), &self.extent) {
-                (Some(id), Extent::Live { .. }) if self.file.read(&id.text())?.is_none() => {}
+            let id = trail::visit(&self.batch, self.at);
+            self.at += usize::from(id.is_some());
+            match (id, &self.extent) {
+                (Some(id), Extent::Live { .. }) if self.file.read(id)?.is_none() => {}
                 (None, _) if !self.has_ended => self.fetch()?,
                 (id, _) => {
-                    self.current.clone_from(&id);
-                    return Ok(id);
+                    self.current = id.map(Value::from);
+                    return Ok(self.current.clone());
                 }
             }
         }
     }
 
     pub fn at_hand(&self) -> usize {
-        self.waiting.len().max(usize::from(!self.has_ended))
+        (self.batch.len() - self.at).max(usize::from(!self.has_ended))
     }
 
     /// Every id, and the number of the one last read.

@@ -1,6 +1,9 @@
 //! A select list: ids that are in memory, or that come from a file or an index as they are needed.
 
+use std::rc::Rc;
+
 use super::cursor::{FileCursor, IndexCursor};
+use super::trail;
 use crate::context::option;
 use crate::files::driver::Direction;
 use crate::files::{File, Result};
@@ -89,7 +92,7 @@ impl<'a> FromIterator<&'a [u8]> for Ids {
 enum Source {
     /// `at` counts from 1 to the id last read, and is one past the end once all have been.
     Memory {
-        ids: Ids,
+        ids: Rc<Ids>,
         at: usize,
     },
     File(Box<FileCursor>),
@@ -121,6 +124,7 @@ impl From<Source> for List {
 
 impl From<Ids> for List {
     fn from(ids: Ids) -> Self {
+        let ids = Rc::new(ids);
         Source::Memory { ids, at: 0 }.into()
     }
 }
@@ -149,7 +153,7 @@ impl List {
                 };
                 let id = at
                     .checked_sub(1)
-                    .and_then(|at| ids.get(at))
+                    .and_then(|at| trail::visit(ids, at))
                     .map(Value::from);
                 let has_read_last = direction == Direction::Ascending && *at == ids.len();
                 *at += usize::from(has_read_last);
@@ -161,7 +165,10 @@ impl List {
             (Source::File(cursor), Direction::Ascending) => cursor.advance(),
             (Source::File(cursor), Direction::Descending) => {
                 let (ids, at) = cursor.whole()?;
-                self.source = Source::Memory { ids, at };
+                self.source = Source::Memory {
+                    ids: ids.into(),
+                    at,
+                };
                 self.step(direction)
             }
             (Source::Index(cursor), _) => cursor.step(direction),
@@ -214,7 +221,7 @@ impl List {
     /// How many ids are left, which fetches them all.
     pub fn count(&mut self) -> Result<usize> {
         if !matches!(self.source, Source::Memory { .. }) {
-            let ids = self.rest()?;
+            let ids = self.rest()?.into();
             self.source = Source::Memory { ids, at: 0 };
         }
         Ok(self.at_hand())

@@ -4,6 +4,7 @@ mod cursor;
 mod list;
 pub mod passing;
 pub mod saved;
+pub(super) mod trail;
 
 use std::cell::RefCell;
 

@@ -1,16 +1,17 @@
 //! Opening an account's database, its format, and its transactions.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavior, ffi};
 
+use super::commits::Commits;
 use super::short_cut::ShortCut;
 use super::write_back::WriteBack;
 use crate::files::account::{self, STANDARD_FILES};
-use crate::files::driver::Durability;
+use crate::files::driver::{Durability, Version};
 use crate::files::{Error, ErrorKind, Result};
 
 /// "MVBC", which marks the database as an account's.
@@ -99,6 +100,7 @@ pub struct Database {
     pub connection: Connection,
     /// Declared after the connection, which is thus closed first.
     short_cut: Option<Rc<ShortCut>>,
+    commits: OnceCell<Option<Commits>>,
     durability: Cell<Durability>,
     has_just_written: Cell<bool>,
     write_back: WriteBack,
@@ -118,6 +120,7 @@ impl Database {
             let mut database = Self {
                 connection: Connection::open_with_flags(path, flags)?,
                 short_cut: None,
+                commits: OnceCell::new(),
                 durability: Cell::new(Durability::Written),
                 has_just_written: Cell::new(false),
                 write_back: WriteBack::new(path),
@@ -150,6 +153,17 @@ impl Database {
             self.durability.set(durability);
         }
         Ok(())
+    }
+
+    /// A transaction sees the database as it was, which no version describes.
+    #[inline]
+    pub fn version(&self) -> Option<Version> {
+        if !self.connection.is_autocommit() {
+            return None;
+        }
+        // SAFETY: it is kept beside the connection, and used only here.
+        let watch = || unsafe { Commits::watch(&self.connection) };
+        Some(self.commits.get_or_init(watch).as_ref()?.version())
     }
 
     /// Runs a statement on one record. A read needs the short cut only if the log has just grown.
@@ -234,4 +248,15 @@ fn keep_log_files(connection: &Connection) {
             (&raw mut on).cast(),
         );
     }
+}
+
+/// The open database file, which lives as long as the connection, or else null.
+pub fn database_file(connection: &Connection) -> *mut ffi::sqlite3_file {
+    let mut file: *mut ffi::sqlite3_file = std::ptr::null_mut();
+    let (control, main) = (ffi::SQLITE_FCNTL_FILE_POINTER, c"main".as_ptr());
+    // SAFETY: the connection is open, and this control takes a pointer to a pointer.
+    unsafe {
+        ffi::sqlite3_file_control(connection.handle(), main, control, (&raw mut file).cast());
+    }
+    file
 }

@@ -1,5 +1,6 @@
 //! Hashed files: one SQLite database for each account.
 
+mod commits;
 mod connection;
 mod indexes;
 mod records;
@@ -15,7 +16,7 @@ use rusqlite::{Connection, OptionalExtension};
 
 use self::connection::{Attempt, Database, patiently};
 use super::account::{self, STANDARD_FILES, STORAGE};
-use super::driver::{Batch, Change, Driver, Durability, FileNumber, Row};
+use super::driver::{Batch, Change, Driver, Durability, FileNumber, Row, Version};
 use super::index::{Definition, Entry};
 use super::locks::{LockService, SharedLocks};
 use super::{Error, ErrorKind, Result};
@@ -124,6 +125,23 @@ impl Driver for Sqlite {
         };
         patiently(&self.path, || {
             database.briefly(false, |it| records::read(it, file as i64, id))
+        })
+    }
+
+    fn version(&self) -> Option<Version> {
+        self.database.get()?.version()
+    }
+
+    fn read_several(
+        &self,
+        file: FileNumber,
+        ids: &[&[u8]],
+        size: usize,
+    ) -> Result<Vec<Option<Value>>> {
+        self.query(|connection| {
+            // One transaction takes the read lock once.
+            let moment = connection.unchecked_transaction()?;
+            records::read_several(&moment, file as i64, ids, size)
         })
     }
 

@@ -1,5 +1,7 @@
 //! Reading, writing and scanning records in the database.
 
+use std::cmp::Ordering;
+
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OptionalExtension};
 
@@ -19,10 +21,14 @@ macro_rules! record {
     };
 }
 
+fn damaged() -> Error {
+    Error::new(ErrorKind::Storage, "a stored record is damaged")
+}
+
 pub fn bytes<'a>(row: &'a rusqlite::Row, column: usize) -> Attempt<&'a [u8]> {
     match row.get_ref(column)? {
         ValueRef::Blob(bytes) | ValueRef::Text(bytes) => Ok(bytes),
-        _ => Err(Error::new(ErrorKind::Storage, "a stored record is damaged").into()),
+        _ => Err(damaged().into()),
     }
 }
 
@@ -37,6 +43,68 @@ pub fn read(connection: &Connection, file: i64, id: &[u8]) -> Attempt<Option<Val
     rows.next()?
         .map(|row| Ok(bytes(row, 0)?.into()))
         .transpose()
+}
+
+/// The records of the first few ids. Where they follow each other in the file it steps from one to
+/// the next, which is much quicker than a search for each.
+pub fn read_several(
+    connection: &Connection,
+    file: i64,
+    ids: &[&[u8]],
+    most_bytes: usize,
+) -> Attempt<Vec<Option<Value>>> {
+    /// So many steps cost about as much as a search.
+    const STEPS: usize = 6;
+    let mut select = connection
+        .prepare_cached("SELECT id, record FROM records WHERE file = ? AND id >= ? ORDER BY id")?;
+    let mut large =
+        connection.prepare_cached("SELECT record FROM large_records WHERE file = ? AND id = ?")?;
+    let (mut found, mut size, mut misses) = (Vec::with_capacity(ids.len()), 0, 0);
+    while let Some(&start) = ids.get(found.len()).filter(|_| size < most_bytes) {
+        let (mut rows, before) = (select.query((file, start))?, found.len());
+        let mut steps = STEPS;
+        while steps > 0 {
+            let (wanted, row) = (ids[found.len()], rows.next()?);
+            let order = row
+                .map(|it| bytes(it, 0))
+                .transpose()?
+                .map(|id| id.cmp(wanted));
+            let record = match (row, order) {
+                (_, Some(Ordering::Less)) => {
+                    steps -= 1;
+                    continue;
+                }
+                (Some(row), Some(Ordering::Equal)) if row.get_ref(1)? == ValueRef::Null => {
+                    let mut rows = large.query((file, wanted))?;
+                    Value::from(bytes(rows.next()?.ok_or_else(damaged)?, 0)?)
+                }
+                (Some(row), Some(Ordering::Equal)) => bytes(row, 1)?.into(),
+                _ => {
+                    found.push(None);
+                    break;
+                }
+            };
+            size += record.text().len();
+            found.push(Some(record));
+            let is_onward = ids.get(found.len()).is_some_and(|next| *next > wanted);
+            // Ids that are far apart are searched for, with a step now and then as a trial.
+            let is_promising = found.len() > before + 1 || misses < 3 || misses % 16 == 0;
+            steps = if is_onward && is_promising && size < most_bytes {
+                STEPS
+            } else {
+                0
+            };
+        }
+        misses = if found.len() > before + 1 {
+            0
+        } else {
+            misses + 1
+        };
+        if found.len() == before {
+            return Err(damaged().into());
+        }
+    }
+    Ok(found)
 }
 
 fn small_record<'a>(change: &Change<'a>) -> Option<&'a [u8]> {

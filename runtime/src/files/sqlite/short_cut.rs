@@ -9,11 +9,12 @@
 
 use std::cell::Cell;
 use std::ffi::c_int;
-use std::ptr;
 use std::rc::Rc;
 
 use rusqlite::Connection;
 use rusqlite::ffi::{self, SQLITE_BUSY, SQLITE_OK, sqlite3_file, sqlite3_io_methods};
+
+use super::connection::database_file;
 
 // The lock numbers of SQLite's WAL format.
 const WRITE_LOCK: c_int = 0;
@@ -113,12 +114,9 @@ impl ShortCut {
     /// # Safety
     /// The result is dropped only after the connection has been closed.
     pub unsafe fn install(connection: &Connection) -> Option<Rc<Self>> {
-        let mut file: *mut sqlite3_file = ptr::null_mut();
-        // SAFETY: this control gives the open database file, which lives as long as the connection.
+        // SAFETY: the file and its methods live as long as the connection.
         let (file, methods) = unsafe {
-            let (control, main) = (ffi::SQLITE_FCNTL_FILE_POINTER, c"main".as_ptr());
-            ffi::sqlite3_file_control(connection.handle(), main, control, (&raw mut file).cast());
-            let file = file.as_mut()?;
+            let file = database_file(connection).as_mut()?;
             let methods = *file.pMethods.as_ref()?;
             (file, methods)
         };
