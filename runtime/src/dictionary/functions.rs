@@ -16,7 +16,7 @@ use crate::{Value, connected, conversion, fatal, mark};
 /// It is given as many arguments as its row of the table allows.
 pub type Function = fn(&[Value]) -> Value;
 
-/// Names, the fewest and the most arguments, and the work.
+/// Names, the fewest and the most arguments, and the work. See also `looks_around`.
 #[rustfmt::skip]
 const TABLE: &[(&str, usize, usize, Function)] = &[
     ("+ ADDS", 2, 2, |a| arithmetic::add(&a[0], &a[1])),
@@ -129,6 +129,12 @@ const TABLE: &[(&str, usize, usize, Function)] = &[
 
 pub fn exists(name: &str) -> bool {
     (TABLE.iter()).any(|row| row.0.split(' ').any(|it| it == name))
+}
+
+/// Whether a function may reach a subroutine or a code that uses @ID, @RECORD or the dictionary.
+pub fn looks_around(name: &str) -> bool {
+    let mut names = "SUBR TRANS XLATE OCONV ICONV FMT OCONVS ICONVS FMTS".split(' ');
+    names.any(|it| it == name)
 }
 
 pub fn find(name: &str, count: usize) -> Result<Function, String> {

@@ -3,11 +3,13 @@
 mod check;
 pub mod codes;
 mod evaluate;
+mod formula;
 mod functions;
 pub mod item;
 mod parse;
 
 pub use check::check;
+pub use formula::Formula;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -112,7 +114,7 @@ fn read_item(dictionary: Option<&File>, name: &[u8]) -> Value {
         let name = shown(name);
         fatal!("there is no dictionary in which to find {name}; set @FILENAME or open @DICT");
     };
-    or_fatal(dictionary.read(name)).unwrap_or_else(|| {
+    or_fatal(dictionary.read_again(name)).unwrap_or_else(|| {
         let path = dictionary.path().display();
         fatal!("{} is not in the dictionary {path}", shown(name))
     })
@@ -146,30 +148,54 @@ pub fn value_of(item: &Value, dictionary: Option<File>) -> Value {
     within(dictionary, || worked_out(item))
 }
 
-fn worked_out(item: &Value) -> Value {
-    let (kind, definition) = (field(item, 1), field(item, 2));
-    match kind.text().first().map(u8::to_ascii_uppercase) {
-        Some(_) if *kind.text() == *item.text() => computed(&item.text()),
-        Some(b'I' | b'V') => computed(&definition.text()),
-        Some(b'D') => stored(&definition),
-        Some(b'A' | b'S' | b'X') => match field(item, 8) {
-            correlative if correlative.is_empty() => stored(&definition),
-            correlative => {
-                let previous = stored(&definition);
-                assign("@LPV", previous.clone());
-                codes::apply(&previous, &correlative.text())
-            }
-        },
-        _ => fatal!("\"{}\" is not a dictionary item", shown(&item.text())),
+/// Where an item gets its value.
+enum Meaning {
+    Computed(Value),
+    Stored(Value),
+    /// The number of a field, and a correlative.
+    Correlated(Value, Value),
+}
+
+impl Meaning {
+    fn of(item: &Value) -> Option<Self> {
+        let (kind, definition) = (field(item, 1), field(item, 2));
+        Some(match kind.text().first()?.to_ascii_uppercase() {
+            _ if *kind.text() == *item.text() => Self::Computed(item.clone()),
+            b'I' | b'V' => Self::Computed(definition),
+            b'D' => Self::Stored(definition),
+            b'A' | b'S' | b'X' => match field(item, 8) {
+                correlative if correlative.is_empty() => Self::Stored(definition),
+                correlative => Self::Correlated(definition, correlative),
+            },
+            _ => return None,
+        })
     }
 }
 
+fn worked_out(item: &Value) -> Value {
+    match Meaning::of(item) {
+        Some(Meaning::Computed(source)) => computed(&source.text()),
+        Some(Meaning::Stored(position)) => stored(&position),
+        Some(Meaning::Correlated(position, correlative)) => {
+            let previous = stored(&position);
+            assign("@LPV", previous.clone());
+            codes::apply(&previous, &correlative.text())
+        }
+        None => fatal!("\"{}\" is not a dictionary item", shown(&item.text())),
+    }
+}
+
+fn field_number(position: &Value) -> Option<i64> {
+    let number = position.numeral().filter(|_| !position.is_empty());
+    number.map(|number| number.to_i64())
+}
+
 fn stored(position: &Value) -> Value {
-    match position.numeral().filter(|_| !position.is_empty()) {
-        Some(number) if number.is_zero() => variable("@ID"),
-        Some(number) if number.to_i64() == 9998 => hooks::query().record.into(),
-        Some(number) if number.to_i64() == 9999 => variable("@RECORD").text().len().into(),
-        Some(number) => field(&variable("@RECORD"), number.to_i64()),
+    match field_number(position) {
+        Some(0) => variable("@ID"),
+        Some(9998) => hooks::query().record.into(),
+        Some(9999) => variable("@RECORD").text().len().into(),
+        Some(number) => field(&variable("@RECORD"), number),
         None => fatal!("\"{}\" is not a field number", shown(&position.text())),
     }
 }
@@ -188,7 +214,7 @@ fn computed(source: &[u8]) -> Value {
         });
         steps
     });
-    evaluate::steps(&steps)
+    evaluate::steps(&steps, None)
 }
 
 /// Runs `work` with another record as the current one.

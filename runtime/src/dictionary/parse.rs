@@ -1,20 +1,29 @@
 //! Reads the expression of an I-type into a tree.
 
+use std::rc::Rc;
+
 use super::functions::{self, Function};
 use crate::fault::shown;
 use crate::program::routines;
 use crate::{Value, number};
 
+#[derive(Clone)]
 pub enum Expression {
     Literal(Value),
     /// Another item of the dictionary.
     Name(Vec<u8>),
     Variable(&'static str),
+    Id,
+    Record,
     /// The result of an earlier step, counted from 0.
     Step(usize),
     Choice(Box<[Expression; 3]>),
     /// It has the name that it was written with, so that INT can tell a division.
     Apply(Function, Vec<Expression>, Box<str>),
+    /// What a `Formula` puts for the name of a stored field, of an I-type, and of any other item.
+    Field(i64),
+    Steps(Rc<[Expression]>),
+    Item(Value),
 }
 
 type Parsed<T = Expression> = Result<T, String>;
@@ -41,8 +50,8 @@ const POWER: usize = 5;
 
 #[rustfmt::skip]
 const VARIABLES: &[&str] = &[
-    "@ID", "@RECORD", "@FILENAME", "@ANS", "@NI", "@NV", "@NS", "@NB", "@ND", "@LPV", "@USER0",
-    "@USER1", "@USER2", "@USER3", "@USER4", "@USER.RETURN.CODE", "@SYSTEM.RETURN.CODE",
+    "@FILENAME", "@ANS", "@NI", "@NV", "@NS", "@NB", "@ND", "@LPV", "@USER0", "@USER1",
+    "@USER2", "@USER3", "@USER4", "@USER.RETURN.CODE", "@SYSTEM.RETURN.CODE",
 ];
 
 struct Parser<'a> {
@@ -263,6 +272,8 @@ impl<'a> Parser<'a> {
     fn variable(&mut self) -> Parsed {
         let word = shown(self.word()).to_ascii_uppercase();
         let name = match &*word {
+            "ID" => return Ok(Expression::Id),
+            "RECORD" => return Ok(Expression::Record),
             "FILE.NAME" => "FILENAME",
             "RECCOUNT" => "NI",
             "MV" => "NV",

@@ -35,7 +35,8 @@ pub fn numeral(text: &[u8]) -> Option<Number> {
 /// The order of two values of a right-justified field. `known` is the second as a number.
 fn compare_right(a: &[u8], b: &[u8], known: Option<Number>) -> Ordering {
     match known.and_then(|known| Some((numeral(a)?, known))) {
-        Some((Number::Int(a), Number::Int(b))) => a.cmp(&b),
+        // A longer numeral may have been rounded.
+        Some((Number::Int(x), Number::Int(y))) if a.len().max(b.len()) <= 18 => x.cmp(&y),
         Some(_) => number::compare_numerals(a, b),
         None => (a.len(), a).cmp(&(b.len(), b)),
     }
@@ -74,6 +75,12 @@ impl Wildcard {
         pieces.push(text.to_vec());
         let has_carets = false;
         Self { pieces, has_carets }
+    }
+
+    /// What all the text that it accepts starts with, unless that is nothing.
+    pub fn prefix(&self) -> Option<&[u8]> {
+        let mut fixed = (self.pieces.first()?).split(|&byte| self.has_carets && byte == b'^');
+        fixed.next().filter(|prefix| !prefix.is_empty())
     }
 
     fn accepts(&self, text: &[u8]) -> bool {
@@ -188,6 +195,10 @@ pub enum Condition {
 impl Condition {
     pub fn holds(&self, row: &Row) -> bool {
         match self {
+            // An id is one value, whatever bytes it has.
+            Self::Some(it) | Self::Every(it) if it.field.is_id() => {
+                it.test.accepts(&row.id.text(), &it.field, row)
+            }
             Self::Some(Criterion { field, test }) => field.with_text(row, |text| {
                 elements(text).any(|value| test.accepts(value, field, row))
             }),

@@ -1,11 +1,12 @@
 //! The fields that a query names: finding them in dictionaries, and their values for a record.
 
 use std::os::unix::ffi::OsStrExt;
+use std::rc::Rc;
 
 use crate::context::{set_status, status};
 use crate::conversion::{self, hooks};
 use crate::dictionary::item::{Association, Item, Justification, Kind, Source};
-use crate::dictionary::{self, codes};
+use crate::dictionary::{self, Formula, codes};
 use crate::fault::shown;
 use crate::files::account::MASTER;
 use crate::files::names::{self, Name};
@@ -54,8 +55,7 @@ pub fn elements(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 #[derive(Clone)]
 pub struct Field {
     pub item: Item,
-    /// The item as it is stored.
-    definition: Value,
+    formula: Rc<Formula>,
     home: Option<File>,
     /// The number of the field, if nothing has to be worked out.
     pub stored: Option<usize>,
@@ -95,7 +95,7 @@ impl Field {
             is_numeric: item.justification == Justification::Right,
             conversion: item.conversion[..].into(),
             item,
-            definition,
+            formula: Formula::new(&definition, home.clone())?.into(),
             home,
             stored,
         })
@@ -106,9 +106,7 @@ impl Field {
         if self.stored.is_some() {
             return self.with_text(row, |text| text.into());
         }
-        self.in_column(0, || {
-            row.as_current(|| dictionary::value_of(&self.definition, self.home.clone()))
-        })
+        self.in_column(0, || self.formula.value(&row.id, &row.record))
     }
 
     /// Shows `work` the value, which for a stored field is not copied.
@@ -119,6 +117,10 @@ impl Field {
             Some(number) => work(part(&row.record.text(), mark::FIELD, number)),
             None => work(&self.value(row).text()),
         }
+    }
+
+    pub fn is_id(&self) -> bool {
+        self.stored == Some(0)
     }
 
     /// The Pick layout says so only by an association.

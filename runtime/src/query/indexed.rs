@@ -5,13 +5,12 @@
 use super::criteria::{Condition, Criterion, Relation, Test};
 use super::field::Row;
 use super::plan::Query;
+use super::spans::{self, Span, just_after};
 use crate::dictionary::item::Item;
 use crate::files::driver::{Batch, Direction};
 use crate::files::index::{Definition, Entry};
 use crate::files::{File, Result, transaction};
 
-/// Stored keys from the first up to, but not including, the second.
-type Span = (Vec<u8>, Option<Vec<u8>>);
 type Found = Option<Vec<Vec<u8>>>;
 
 /// The ids in order, if indexes can give them.
@@ -78,22 +77,16 @@ fn is_self_contained(test: &Test, is_converted: bool) -> bool {
 
 fn suits(index: &Definition, Criterion { field, test }: &Criterion) -> bool {
     let indexed = Item::parse(&index.name, &index.item).ok();
-    field.stored.is_some()
+    // An index divides an id at its marks, and a criterion does not.
+    field.stored.is_some_and(|number| number > 0)
         && indexed.and_then(|it| it.stored_field()) == field.stored
         && index.is_right_justified() == field.is_numeric
         && is_self_contained(test, !field.conversion.is_empty())
         && !(index.skips_empty && test.accepts(b"", field, &Row::default()))
 }
 
-/// The least key above all that start with these bytes.
-fn beyond(prefix: &[u8]) -> Option<Vec<u8>> {
-    let last = prefix.iter().rposition(|&byte| byte < u8::MAX)?;
-    Some([&prefix[..last], &[prefix[last] + 1]].concat())
-}
-
 fn spans(test: &Test, index: &Definition) -> Option<Vec<Span>> {
     let is_right = index.is_right_justified();
-    let just_after = |key: &[u8]| Some([key, &[0]].concat());
     Some(match test {
         Test::Compare(relation, text, Some(_)) if is_right => {
             let (low, high) = index.around_number(text);
@@ -108,35 +101,20 @@ fn spans(test: &Test, index: &Definition) -> Option<Vec<Span>> {
         Test::Compare(relation, text, _) => {
             let key = index.stored_key(text);
             vec![match relation {
-                Relation::Equal => (key.clone(), just_after(&key)),
+                Relation::Equal => spans::exactly(&key),
                 _ if is_right => return None,
                 Relation::Less | Relation::AtMost => (Vec::new(), just_after(&key)),
                 Relation::Greater | Relation::AtLeast => (key, None),
             }]
         }
-        Test::Wild(wildcard) if !is_right => {
-            let first = wildcard.pieces.first()?;
-            let is_fixed = |byte: &&u8| !wildcard.has_carets || **byte != b'^';
-            let prefix: Vec<u8> = first.iter().take_while(is_fixed).copied().collect();
-            let end = beyond(&prefix)?;
-            vec![(prefix, Some(end))]
-        }
+        Test::Wild(wildcard) if !is_right => vec![spans::starting_with(wildcard.prefix()?)],
         Test::Any(tests) => {
             let each: Option<Vec<_>> = tests.iter().map(|it| spans(it, index)).collect();
             each?.concat()
         }
-        Test::All(tests) => (tests.iter().filter_map(|it| spans(it, index))).reduce(|a, b| {
-            let pairs = a.iter().flat_map(|a| b.iter().map(move |b| (a, b)));
-            let shared = pairs.map(|(a, b)| {
-                let end = [&a.1, &b.1].into_iter().flatten().min();
-                ((&a.0).max(&b.0).clone(), end.cloned())
-            });
-            let is_open = |(start, end): &Span| end.as_ref().is_none_or(|end| start < end);
-            let mut shared: Vec<_> = shared.filter(is_open).collect();
-            shared.sort_unstable();
-            shared.dedup();
-            shared
-        })?,
+        Test::All(tests) => {
+            (tests.iter().filter_map(|it| spans(it, index))).reduce(spans::shared)?
+        }
         _ => return None,
     })
 }

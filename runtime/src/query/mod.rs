@@ -1,5 +1,6 @@
 //! Queries: the verbs of jQL, which also take the spellings of RetrieVe.
 
+mod by_id;
 mod cells;
 mod criteria;
 mod export;
@@ -15,6 +16,7 @@ mod records;
 mod report;
 mod rows;
 mod selecting;
+mod spans;
 mod totals;
 mod words;
 

@@ -1,13 +1,13 @@
 //! The rows of a query: where its records come from, which are selected, and in what order.
 
 use super::field::{Row, elements, part, whole};
-use super::indexed;
 use super::order::Sorter;
 use super::plan::Query;
+use super::{by_id, indexed};
 use crate::commands::complain;
 use crate::conversion::hooks;
 use crate::fault::shown;
-use crate::files::{Error, Result, lists, transaction};
+use crate::files::{Error, Result, driver, lists, transaction};
 use crate::{Value, mark, scan};
 
 /// How deeply sublists may nest.
@@ -88,17 +88,32 @@ fn candidates(query: &Query, with_records: bool, visit: Visitor) -> Result<()> {
         return read(query, list.rest()?.iter(), visit);
     }
     transaction::check_select(&query.file)?;
-    if query.stride == 1
-        && query.within.is_none()
+    let may_narrow = query.stride == 1 && query.within.is_none();
+    let spans = may_narrow
+        .then(|| by_id::spans(query))
+        .transpose()?
+        .flatten();
+    let are_few = spans
+        .as_ref()
+        .map(|spans| by_id::are_few(&query.file, spans));
+    if may_narrow
+        && are_few.transpose()? != Some(true)
         && let Some(ids) = indexed::candidates(query)?
     {
-        return read(query, ids.iter().map(Vec::as_slice), visit);
+        for id in ids {
+            if let Some(record) = query.file.read(&id)?
+                && !visit(&Row::new(id.into(), record))?
+            {
+                break;
+            }
+        }
+        return Ok(());
     }
-    if query.requires_index {
+    if query.requires_index && spans.is_none() {
         return Err(Error::invalid("no index suits the selection"));
     }
     let mut outcome = Ok(true);
-    query.file.scan(with_records, |found| {
+    let mut take = |found: driver::Row| {
         let record = if with_records {
             found.record
         } else {
@@ -106,7 +121,11 @@ fn candidates(query: &Query, with_records: bool, visit: Visitor) -> Result<()> {
         };
         outcome = descend(query, Row::new(found.id, record), visit);
         matches!(outcome, Ok(true))
-    })?;
+    };
+    match spans {
+        Some(spans) => by_id::scan(&query.file, &spans, with_records, &mut take)?,
+        None => query.file.scan(with_records, take)?,
+    }
     outcome.map(drop)
 }
 
