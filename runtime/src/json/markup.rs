@@ -146,7 +146,7 @@ impl Writer {
             Some(array) if array.is_array => children.push(("ITEM".into(), item.clone())),
             Some(object) => {
                 let members = object.members();
-                for (name, item) in members.names.iter().zip(&members.items) {
+                for (name, item) in members.names.iter().zip(members.items.iter()) {
                     self.member(name, item, &mut text, &mut children)?;
                 }
             }

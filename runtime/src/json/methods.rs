@@ -170,7 +170,7 @@ pub fn sort(object: &Value, code: &[u8]) -> Value {
     let order = Order::parse(code).unwrap_or_else(|| fatal!("\"{}\" is no order", shown(code)));
     let keys: Vec<Value> = match node.is_array {
         true => (0..node.size()).map(|at| text_at(node, at)).collect(),
-        false => node.members().names.clone(),
+        false => node.members().names.iter().cloned().collect(),
     };
     // Numbers and text together have no total order, so the numbers go first.
     let is_text = |at: usize| order.numeric && keys[at].numeral().is_none();

@@ -1,9 +1,12 @@
 //! JSON: one tree, reached through UniVerse's UDO functions and jBASE's dynamic objects.
 
+mod counts;
 mod markup;
 pub mod methods;
+mod names;
 pub mod objects;
 mod read;
+mod sequence;
 mod settings;
 mod tree;
 pub mod udo;

@@ -1,18 +1,17 @@
 //! Objects and arrays, which handles share, and the BASIC values that go in and come out.
 
-use std::cell::{Cell, OnceCell, Ref, RefCell};
-use std::collections::HashMap;
+use std::cell::{Cell, Ref, RefCell};
 use std::rc::Rc;
 
 use bigdecimal::BigDecimal;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::names::Names;
+use super::sequence::Sequence;
 use super::{Code, Result, deeper};
 use crate::Value;
 use crate::value::View;
 
-/// An object with more members than this finds them through a table.
-const MAX_SEARCHED: usize = 16;
 /// The most nulls that setting an element past the end of an array adds.
 const MAX_GAP: usize = 1 << 20;
 
@@ -42,9 +41,8 @@ pub struct Node {
 #[derive(Default)]
 pub struct Members {
     /// An array has none.
-    pub names: Vec<Value>,
-    pub items: Vec<Item>,
-    positions: OnceCell<HashMap<Box<[u8]>, usize>>,
+    pub names: Names,
+    pub items: Sequence<Item>,
 }
 
 impl Item {
@@ -182,13 +180,7 @@ impl Node {
     }
 
     pub fn position(&self, name: &[u8]) -> Option<usize> {
-        let members = self.members();
-        let names = members.names.iter();
-        if members.positions.get().is_none() && names.len() <= MAX_SEARCHED {
-            return names.into_iter().position(|it| *it.text() == *name);
-        }
-        let table = || names.map(|it| (*it.text()).into()).zip(0..).collect();
-        members.positions.get_or_init(table).get(name).copied()
+        self.members().names.position(name)
     }
 
     /// Appends an item that cannot lead back here, or replaces the member of that name.
@@ -199,13 +191,10 @@ impl Node {
         let known = name.and_then(|name| self.position(&name.text()));
         let members = &mut *self.members.borrow_mut();
         if let Some(position) = known {
-            return members.items[position] = item;
+            return members.items.set(position, item);
         }
         if let Some(name) = name {
-            if let Some(positions) = members.positions.get_mut() {
-                positions.insert((*name.text()).into(), members.names.len());
-            }
-            members.names.push(name.spell());
+            members.names.push(name);
         }
         members.items.push(item);
     }
@@ -247,12 +236,12 @@ impl Node {
         self.admit(&item, Some(position))?;
         let items = &mut self.members.borrow_mut().items;
         if position >= items.len() {
-            items.resize(position, Item::Null);
+            (items.len()..position).for_each(|_| items.push(Item::Null));
             items.push(item);
         } else if inserts {
             items.insert(position, item);
         } else {
-            items[position] = item;
+            items.set(position, item);
         }
         Ok(())
     }
@@ -262,11 +251,7 @@ impl Node {
         let members = &mut *self.members.borrow_mut();
         members.items.remove(position);
         if !self.is_array {
-            let name = members.names.remove(position);
-            if let Some(positions) = members.positions.get_mut() {
-                positions.remove(&*name.text());
-                (positions.values_mut()).for_each(|at| *at -= usize::from(*at > position));
-            }
+            members.names.remove(position);
         }
         let cursor = self.cursor.get();
         self.cursor.set(cursor - usize::from(cursor > position));
@@ -274,9 +259,10 @@ impl Node {
 
     /// Keeps only the members at these positions, in this order.
     pub fn arrange(&self, order: &[usize]) {
-        let old = self.members.take();
+        let mut old = self.members.take();
+        let items = old.items.take_all();
         for &at in order {
-            self.add(old.names.get(at), old.items[at].clone());
+            self.add(old.names.get(at), items[at].clone());
         }
         self.cursor.set(0);
     }
@@ -285,12 +271,12 @@ impl Node {
 impl Drop for Node {
     /// A program can build a chain too deep to free by recursion.
     fn drop(&mut self) {
-        let mut waiting = std::mem::take(&mut self.members.get_mut().items);
+        let mut waiting = self.members.get_mut().items.take_all();
         while let Some(item) = waiting.pop() {
             if let Item::Node(node) = item
                 && let Some(mut last) = Rc::into_inner(node)
             {
-                waiting.append(&mut last.members.get_mut().items);
+                waiting.append(&mut last.members.get_mut().items.take_all());
             }
         }
     }
