@@ -10,6 +10,7 @@ use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
+use super::select::Searches;
 use super::{is_name, with_line_ends};
 
 const MAX_DEPTH: usize = 256;
@@ -38,6 +39,7 @@ pub struct Node {
 pub struct Document {
     nodes: Vec<Node>,
     pub encoding: &'static Encoding,
+    pub(super) searches: Searches,
 }
 
 impl Index<usize> for Document {
@@ -74,14 +76,20 @@ impl Document {
         };
         let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes);
         let text = text.ok_or_else(|| format!("the document is not in {}", encoding.name()))?;
-        let nodes = Vec::new();
-        let (mut document, mut reader) = (Self { nodes, encoding }, Reader::from_str(&text));
+        let (nodes, searches) = (Vec::new(), Searches::new(0));
+        let mut document = Self {
+            nodes,
+            encoding,
+            searches,
+        };
+        let mut reader = Reader::from_str(&text);
         reader.config_mut().expand_empty_elements = true;
         document.read(&mut reader).map_err(|why| {
             let read = text.bytes().take(reader.buffer_position() as usize);
             let line = read.filter(|&byte| byte == b'\n').count() + 1;
             format!("line {line} of the XML: {why}")
         })?;
+        document.searches = Searches::new(document.nodes.len());
         Ok(document)
     }
 

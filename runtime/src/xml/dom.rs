@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::document::{Document, Kind};
 use super::path::Path;
+use super::select::{self, Found};
 use super::status::{self, Failure, content, load, status};
 use super::{escape, unicode};
 use crate::Value;
@@ -19,7 +20,7 @@ pub(super) struct Handle {
     at: usize,
 }
 
-struct List(Rc<Document>, Vec<usize>);
+struct List(Rc<Document>, Rc<Found>);
 
 fn handle_to(document: &Rc<Document>, at: usize) -> Value {
     let document = document.clone();
@@ -59,10 +60,10 @@ fn nothing_found() -> Failure {
 
 pub fn locate(handle: &Value, path: &[u8], namespaces: &[u8], found: &mut Value, all: bool) -> i64 {
     with_node(handle, |document, at| {
-        let nodes = Path::parse(&unicode(path), &unicode(namespaces))?.select(document, at);
-        let first = *nodes.first().ok_or_else(nothing_found)?;
+        let located = Path::parse(&unicode(path), &unicode(namespaces))?.select(document, at);
+        let first = *located.nodes.first().ok_or_else(nothing_found)?;
         *found = match all {
-            true => Value::object("a list of XML nodes", List(document.clone(), nodes)),
+            true => Value::object("a list of XML nodes", List(document.clone(), located)),
             false => handle_to(document, first),
         };
         Ok(())
@@ -70,16 +71,16 @@ pub fn locate(handle: &Value, path: &[u8], namespaces: &[u8], found: &mut Value,
 }
 
 pub fn length(list: &Value, length: &mut Value) -> i64 {
-    status(|| content(list).map(|List(_, nodes)| *length = nodes.len().into()))
+    status(|| content(list).map(|List(_, found)| *length = found.nodes.len().into()))
 }
 
 pub fn item(list: &Value, index: i64, node: &mut Value, kind: &mut Value) -> i64 {
     const NODE: i64 = 1;
     status(|| {
-        let List(document, nodes) = content(list)?;
+        let List(document, found) = content(list)?;
         let position = usize::try_from(index.saturating_sub(1)).ok();
         let at = position
-            .and_then(|it| nodes.get(it))
+            .and_then(|it| found.nodes.get(it))
             .ok_or_else(nothing_found)?;
         (*node, *kind) = (handle_to(document, *at), NODE.into());
         Ok(())
@@ -95,7 +96,9 @@ pub fn evaluate(handle: &Value, path: &[u8], namespaces: &[u8], value: &mut Valu
             .and_then(|it| it.split_once('('));
         let call = call.filter(|(name, _)| ["count", "name", "string"].contains(name));
         let (function, path) = call.unwrap_or(("", &path));
-        let nodes = Path::parse(path, &unicode(namespaces))?.select(document, at);
+        let nodes = &Path::parse(path, &unicode(namespaces))?
+            .select(document, at)
+            .nodes;
         *value = match (function, nodes.first()) {
             ("count", _) => nodes.len().into(),
             ("", None) => return Err(nothing_found()),
@@ -127,8 +130,11 @@ pub fn locate_node(
                 .skip(1)
                 .find(fits),
             2 => node.parent,
-            3 if kind == Kind::Attribute as i64 => pick(document.attributes(at), index),
-            3 => pick(document.children(at).filter(fits), index),
+            3 if kind == Kind::Attribute as i64 => {
+                pick(&Vec::from_iter(document.attributes(at)), index)
+            }
+            3 if matches!(index, 0 | 1) => document.children(at).find(fits),
+            3 => pick(&select::children(document, at, kind).nodes, index),
             _ => return Err(format!("there is no direction {direction}").into()),
         };
         *found = handle_to(document, target.ok_or_else(nothing_found)?);
@@ -137,10 +143,12 @@ pub fn locate_node(
 }
 
 /// Children count from 1; 0 is also the first, and -1 the last.
-fn pick(mut nodes: impl Iterator<Item = usize>, index: i64) -> Option<usize> {
+fn pick(nodes: &[usize], index: i64) -> Option<usize> {
     match index {
-        -1 => nodes.last(),
-        _ => nodes.nth(usize::try_from(index).ok()?.saturating_sub(1)),
+        -1 => nodes.last().copied(),
+        _ => nodes
+            .get(usize::try_from(index).ok()?.saturating_sub(1))
+            .copied(),
     }
 }
 

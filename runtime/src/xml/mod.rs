@@ -3,8 +3,10 @@
 pub mod arrays;
 pub(crate) mod document;
 pub mod dom;
+mod memo;
 mod path;
 pub mod records;
+mod select;
 pub mod status;
 
 use std::borrow::Cow;

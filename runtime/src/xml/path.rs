@@ -1,25 +1,33 @@
-//! The part of XPath 1.0 that locates nodes by name, position and value.
+//! Reads the part of XPath 1.0 that locates nodes by name, position and value.
 
 use std::collections::HashMap;
 
-use super::document::{Document, Kind};
+use super::document::Kind;
 use super::is_name_part;
 
 const MAX_NESTING: usize = 32;
 
 pub struct Path {
-    is_absolute: bool,
-    steps: Vec<Step>,
+    pub(super) is_absolute: bool,
+    /// The namespaces, a zero byte, and the path as it is written.
+    pub(super) text: String,
+    /// Each with the place in the text at which it ends.
+    pub(super) stages: Vec<(Stage, usize)>,
 }
 
-struct Step {
-    /// It follows `//`.
-    is_deep: bool,
-    test: Test,
-    filters: Vec<Filter>,
+/// A step, or one of the predicates that follow it.
+pub(super) enum Stage {
+    /// `//`.
+    Descendants,
+    Step(Test),
+    Position(usize),
+    Last,
+    Exists(Path),
+    /// The flag is true for `=` and false for `!=`. The number is the place of the literal.
+    Compares(Path, bool, String, usize),
 }
 
-enum Test {
+pub(super) enum Test {
     Itself,
     Parent,
     Any,
@@ -31,16 +39,9 @@ enum Test {
     Qualified(Kind, String, String),
 }
 
-enum Filter {
-    Position(usize),
-    Last,
-    Exists(Path),
-    /// The flag is true for `=` and false for `!=`.
-    Compares(Path, bool, String),
-}
-
 struct Parser<'a> {
     rest: &'a str,
+    declared: &'a str,
     namespaces: HashMap<&'a str, &'a str>,
 }
 
@@ -57,24 +58,28 @@ impl<'a> Parser<'a> {
     }
 
     fn path(&mut self, depth: usize) -> Option<Path> {
+        let (start, heading) = (self.rest, self.declared.len() + 1);
+        let place = |parser: &Self| heading + start.len() - parser.rest.len();
         let mut is_deep = self.accept("//");
-        let (is_absolute, mut steps) = (is_deep || self.accept("/"), Vec::new());
+        let (is_absolute, mut stages) = (is_deep || self.accept("/"), Vec::new());
         let is_root = is_absolute && !is_deep && self.rest.trim().is_empty();
         let mut has_more = !is_root;
         while has_more {
-            let (test, mut filters) = (self.test()?, Vec::new());
+            stages.extend(is_deep.then(|| (Stage::Descendants, place(self))));
+            stages.push((Stage::Step(self.test()?), place(self)));
             while self.accept("[") {
-                filters.push(self.filter(depth + 1).filter(|_| self.accept("]"))?);
+                let predicate = self.predicate(depth + 1, &place)?;
+                self.accept("]")
+                    .then(|| stages.push((predicate, place(self))))?;
             }
-            steps.push(Step {
-                is_deep,
-                test,
-                filters,
-            });
             is_deep = self.accept("//");
             has_more = is_deep || self.accept("/");
         }
-        Some(Path { is_absolute, steps })
+        Some(Path {
+            is_absolute,
+            text: [self.declared, &start[..place(self) - heading]].join("\0"),
+            stages,
+        })
     }
 
     fn test(&mut self) -> Option<Test> {
@@ -107,29 +112,30 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn filter(&mut self, depth: usize) -> Option<Filter> {
+    fn predicate(&mut self, depth: usize, place: &dyn Fn(&Self) -> usize) -> Option<Stage> {
         if depth > MAX_NESTING {
             return None;
         } else if self.accept("last()") {
-            return Some(Filter::Last);
+            return Some(Stage::Last);
         } else if let Ok(position) = self.run(|it| it.is_ascii_digit()).parse() {
-            return Some(Filter::Position(position));
+            return Some(Stage::Position(position));
         }
         let (path, is_equal) = (self.path(depth)?, self.accept("="));
         if !is_equal && !self.accept("!=") {
-            return Some(Filter::Exists(path));
+            return Some(Stage::Exists(path));
         }
+        let start = place(self);
         let quote = ["'", "\""].into_iter().find(|quote| self.accept(quote))?;
         let (literal, rest) = self.rest.split_once(quote)?;
         self.rest = rest;
-        Some(Filter::Compares(path, is_equal, literal.into()))
+        Some(Stage::Compares(path, is_equal, literal.into(), start))
     }
 }
 
 impl Path {
-    /// `namespaces` is a list such as `xmlns=URI xmlns:p=URI`.
-    pub fn parse(text: &str, namespaces: &str) -> Result<Self, String> {
-        let declarations = namespaces.split_whitespace().map(|declaration| {
+    /// `declared` is a list such as `xmlns=URI xmlns:p=URI`.
+    pub fn parse(text: &str, declared: &str) -> Result<Self, String> {
+        let declarations = declared.split_whitespace().map(|declaration| {
             let (prefix, uri) = declaration.strip_prefix("xmlns")?.split_once('=')?;
             let uri = uri.trim_end_matches(',').trim_matches(['"', '\'']);
             Some((prefix.trim_start_matches(':'), uri))
@@ -138,87 +144,10 @@ impl Path {
             .ok_or("a namespace is written xmlns=URI or xmlns:prefix=URI")?;
         let mut parser = Parser {
             rest: text,
+            declared,
             namespaces,
         };
         let path = parser.path(0).filter(|_| parser.rest.trim().is_empty());
         path.ok_or_else(|| format!("the XPath {text:?} is wrong or is not supported"))
     }
-
-    /// The nodes that it locates, in document order.
-    pub fn select(&self, document: &Document, from: usize) -> Vec<usize> {
-        let mut found = vec![if self.is_absolute { 0 } else { from }];
-        for step in &self.steps {
-            if step.is_deep {
-                found = with_descendants(document, &found);
-            }
-            found = (found.iter().flat_map(|&at| step.select(document, at))).collect();
-            found.sort_unstable();
-            found.dedup();
-        }
-        found
-    }
-}
-
-fn with_descendants(document: &Document, nodes: &[usize]) -> Vec<usize> {
-    let (mut all, mut covered) = (Vec::new(), 0);
-    for &node in nodes {
-        let inside = node.max(covered)..document[node].end;
-        all.extend(inside.filter(|&at| document[at].kind != Kind::Attribute));
-        covered = covered.max(document[node].end);
-    }
-    all
-}
-
-impl Step {
-    fn select(&self, document: &Document, from: usize) -> Vec<usize> {
-        let passes = |at: &usize| self.test.passes(document, *at);
-        let mut found: Vec<usize> = match self.test {
-            Test::Itself => vec![from],
-            Test::Parent => document[from].parent.into_iter().collect(),
-            Test::Named(Kind::Attribute, _) | Test::Qualified(Kind::Attribute, ..) => {
-                document.attributes(from).filter(passes).collect()
-            }
-            _ => document.children(from).filter(passes).collect(),
-        };
-        for filter in &self.filters {
-            let (last, mut position) = (found.len(), 0);
-            found.retain(|&at| {
-                position += 1;
-                match filter {
-                    Filter::Position(wanted) => position == *wanted,
-                    Filter::Last => position == last,
-                    Filter::Exists(path) => !path.select(document, at).is_empty(),
-                    Filter::Compares(path, is_equal, literal) => (path.select(document, at).iter())
-                        .any(|&at| (document.text(at) == *literal) == *is_equal),
-                }
-            });
-        }
-        found
-    }
-}
-
-impl Test {
-    fn passes(&self, document: &Document, at: usize) -> bool {
-        let node = &document[at];
-        match self {
-            Self::Itself | Self::Parent | Self::Any => true,
-            Self::Text => matches!(node.kind, Kind::Text | Kind::CData),
-            Self::Comment => node.kind == Kind::Comment,
-            Self::Named(kind, name) => node.kind == *kind && (name == "*" || node.name == *name),
-            Self::Qualified(kind, uri, wanted) => {
-                let (prefix, local) = node.name.split_once(':').unwrap_or(("", &node.name));
-                (node.kind == *kind && local == wanted)
-                    && (node.kind == Kind::Element || !prefix.is_empty())
-                    && namespace(document, at, prefix) == Some(uri)
-            }
-        }
-    }
-}
-
-fn namespace<'a>(document: &'a Document, at: usize, prefix: &str) -> Option<&'a str> {
-    let colon = if prefix.is_empty() { "" } else { ":" };
-    let name = format!("xmlns{colon}{prefix}");
-    std::iter::successors(Some(at), |&at| document[at].parent)
-        .find_map(|at| document.attribute(at, &name))
-        .map(|at| &*document[at].value)
 }

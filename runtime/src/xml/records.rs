@@ -44,7 +44,13 @@ impl Records {
             document: document.clone(),
             fields: fields.collect::<Result<_, String>>()?,
             null: file.and_then(|at| setting(at, "null")).cloned(),
-            waiting: RefCell::new(Path::parse(start, "")?.select(document, 0).into_iter()),
+            waiting: RefCell::new(
+                Path::parse(start, "")?
+                    .select(document, 0)
+                    .nodes
+                    .clone()
+                    .into_iter(),
+            ),
         })
     }
 
@@ -59,7 +65,7 @@ impl Records {
                 text.as_bytes()
             });
         };
-        for (count, at) in part.select(&self.document, from).into_iter().enumerate() {
+        for (count, &at) in part.select(&self.document, from).nodes.iter().enumerate() {
             out.extend((count > 0).then_some(*MARKS.get(level).unwrap_or(&mark::TEXT)));
             self.extract(rest, at, level + 1, out);
         }
