@@ -1,4 +1,4 @@
-"""What a query costs beside the loop that a program would use, with and without an index."""
+"""What a READNEXT loop, an I-type and an index cost beside a query's scan of a stored field."""
 
 import os
 import pathlib
@@ -8,12 +8,14 @@ from measure import MVBC, Figure, fastest, run
 
 RECORDS = os.environ.get("QUERY_RECORDS", "1000000")
 SOURCES = pathlib.Path(__file__).resolve().parents[2] / "samples" / "benchmarks"
+STORED = 'CUSTOMER = "C7"'
+COMPUTED = ('AMOUNT = "42"', 'JOINED = "C7*2"', 'NUMBER = "7"', 'CHOSEN = "7"')
 
 
-def seconds(program: str, folder: str) -> float:
-    best = fastest([f"./{program}"], folder)
-    if best.output != "100\n":
-        raise ValueError(f"{program} found {best.output.strip()} records, not 100")
+def seconds(program: str, folder: str, criterion: str = "") -> float:
+    best = fastest([f"./{program}"], folder, f"{criterion}\n")
+    if best.output.split() != ["100"]:
+        raise ValueError(f"{program} {criterion} found {best.output.strip()} records, not 100")
     return best.seconds
 
 
@@ -23,8 +25,13 @@ def figures(folder: str, only: str) -> Iterator[Figure]:
     run([MVBC, "exec", "CREATE-FILE ORDERS"], folder)
     run(["./fill"], folder, f"{RECORDS}\n")
     loop = seconds("loop", folder)
-    if only in "scan":
-        yield Figure("SELECT WITH, by a scan", seconds("select", folder) / loop, "x the loop", 1)
+    scan = seconds("select", folder, STORED)
+    if only in "loop":
+        yield Figure("SELECT, READNEXT and READ", loop / scan, "x the scan", 3)
+    if only in "i-type":
+        slowest = max(seconds("select", folder, criterion) for criterion in COMPUTED)
+        yield Figure("SELECT WITH, on an I-type", slowest / scan, "x the scan", 4)
     if only in "index":
         run([MVBC, "exec", "CREATE-INDEX ORDERS CUSTOMER"], folder)
-        yield Figure("SELECT WITH, by an index", seconds("select", folder) / loop * 100, "% of the loop", 1)
+        indexed = seconds("select", folder, STORED)
+        yield Figure("SELECT WITH, by an index", indexed / loop * 100, "% of the loop", 1)

@@ -1,3 +1,6 @@
-* Finds one customer's orders with a query.
-EXECUTE 'SELECT ORDERS WITH CUSTOMER = "C7"' CAPTURING Said
+* Counts the orders that meet the criterion in the input, with a query.
+PROMPT ""
+ECHO OFF
+INPUT Criterion
+EXECUTE "SELECT ORDERS WITH " : Criterion CAPTURING Said
 CRT @SELECTED
