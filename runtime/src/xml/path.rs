@@ -9,7 +9,8 @@ const MAX_NESTING: usize = 32;
 
 pub struct Path {
     pub(super) is_absolute: bool,
-    /// The namespaces, a zero byte, and the path as it is written.
+    /// The namespaces and the path, as they are written.
+    pub(super) declared: String,
     pub(super) text: String,
     /// Each with the place in the text at which it ends.
     pub(super) stages: Vec<(Stage, usize)>,
@@ -58,8 +59,8 @@ impl<'a> Parser<'a> {
     }
 
     fn path(&mut self, depth: usize) -> Option<Path> {
-        let (start, heading) = (self.rest, self.declared.len() + 1);
-        let place = |parser: &Self| heading + start.len() - parser.rest.len();
+        let start = self.rest;
+        let place = |parser: &Self| start.len() - parser.rest.len();
         let mut is_deep = self.accept("//");
         let (is_absolute, mut stages) = (is_deep || self.accept("/"), Vec::new());
         let is_root = is_absolute && !is_deep && self.rest.trim().is_empty();
@@ -77,7 +78,8 @@ impl<'a> Parser<'a> {
         }
         Some(Path {
             is_absolute,
-            text: [self.declared, &start[..place(self) - heading]].join("\0"),
+            declared: self.declared.into(),
+            text: start[..place(self)].into(),
             stages,
         })
     }

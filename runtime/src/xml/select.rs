@@ -75,8 +75,15 @@ impl Path {
             groups: Vec::new(),
         });
         let searches = &document.searches;
+        let (mut origin, mut done) = ((from, 0), 0);
         for (stage, end) in &self.stages {
-            let key = |end: usize| (from, self.text[..end].to_owned());
+            // How a single node was reached makes no difference to what follows.
+            if let (Stage::Descendants | Stage::Step(_), &[only]) = (stage, &found.nodes[..]) {
+                origin = (only, done);
+            }
+            done = *end;
+            let (node, begun) = origin;
+            let key = |end: usize| (node, [&self.declared, &self.text[begun..end]].join("\0"));
             found = match stage {
                 _ if stage.is_cheap(document, &found) => stage.apply(document, &found).into(),
                 Stage::Compares(path, true, literal, start) => {
@@ -131,7 +138,7 @@ pub fn children(document: &Document, from: usize, kind: i64) -> Rc<Found> {
     if document[from].end - from < FEW {
         return search().into();
     }
-    // The text of every path has a zero byte, so this is the key of none.
+    // The key of every path has a zero byte, so this is the key of none.
     let key = (from, kind.to_string());
     document.searches.stages.recall(key, || search().weighed())
 }
