@@ -23,7 +23,7 @@ pub(super) const BATCH: usize = 512;
 
 /// A record id as the key of a map. A short one needs no allocation.
 #[derive(Clone)]
-pub(super) struct Id(Value);
+pub(crate) struct Id(Value);
 
 impl Id {
     pub fn new(id: &[u8]) -> Self {

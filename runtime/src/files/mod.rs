@@ -21,5 +21,6 @@ pub mod transaction;
 pub mod translation;
 
 pub use error::{Error, ErrorKind, Result, or_fatal};
+pub(crate) use file::Id;
 pub use file::{File, Writing};
 pub use names::{open, open_path};

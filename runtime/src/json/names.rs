@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use super::counts::Counts;
 use super::sequence::Sequence;
 use crate::Value;
+use crate::files::Id;
 
 /// An object with more members than this finds them through a table.
 const MAX_SEARCHED: usize = 16;
@@ -18,7 +19,7 @@ pub struct Names {
 
 struct Table {
     /// The position that each name would have if none had been removed.
-    places: HashMap<Box<[u8]>, usize>,
+    places: HashMap<Id, usize>,
     /// One for each place whose name has been removed.
     removed: Counts,
 }
@@ -40,7 +41,7 @@ impl Names {
         }
         let table = self.table.get_or_init(|| {
             let mut places = HashMap::with_capacity(self.list.len());
-            places.extend(self.iter().map(|it| (*it.text()).into()).zip(0..));
+            places.extend(self.iter().map(|it| Id::new(&it.text())).zip(0..));
             let removed = Counts::default();
             Table { places, removed }.into()
         });
@@ -52,7 +53,7 @@ impl Names {
     pub fn push(&mut self, name: &Value) {
         if let Some(table) = self.table.get_mut() {
             let place = self.list.len() + table.removed.total();
-            table.places.insert((*name.text()).into(), place);
+            table.places.insert(Id::new(&name.text()), place);
         }
         self.list.push(name.spell());
     }

@@ -2,7 +2,7 @@
 
 use super::counts::Counts;
 
-/// The most elements that a change moves.
+/// So many elements are quick to shift.
 const BLOCK: usize = 256;
 
 /// It is one vector until a change would move many elements.
@@ -39,7 +39,8 @@ impl<T> Blocks<T> {
         };
         self.blocks[block].insert(at, element);
         self.sizes.add(block, 1);
-        if self.blocks[block].len() > BLOCK {
+        // A split counts every block again, so with more of them it must be rarer.
+        if self.blocks[block].len() > BLOCK.max(self.blocks.len() / 4) {
             let half = self.blocks[block].split_off(BLOCK / 2);
             self.blocks.insert(block + 1, half);
             self.sizes = self.blocks.iter().map(Vec::len).collect();
