@@ -2,8 +2,10 @@
 //!
 //! The spans hold every record that a scan would select, and perhaps more: each is tried again.
 
-use super::criteria::{Condition, Criterion, Relation, Test};
-use super::field::{Field, part};
+use std::cmp::Ordering;
+
+use super::criteria::{Condition, Criterion, Digits, Relation, Test};
+use super::field::Field;
 use super::plan::Query;
 use super::spans::{self, Span};
 use crate::files::driver::Row;
@@ -65,7 +67,9 @@ fn of_test(test: &Test, field: &Field, file: &File) -> Found {
             wildcard.prefix().map(spans::starting_with)
         }
         Test::All(parts) => return all(parts.iter().map(|it| of_test(it, field, file))),
-        Test::Any(parts) => return any(parts.iter().map(|it| of_test(it, field, file))),
+        Test::Any(parts) | Test::Among(parts, _) => {
+            return any(parts.iter().map(|it| of_test(it, field, file)));
+        }
         _ => None,
     };
     Ok(span.map(|span| vec![span]))
@@ -74,17 +78,15 @@ fn of_test(test: &Test, field: &Field, file: &File) -> Found {
 /// Where the ids that equal a number can be: `5` is also `05`, `+5` and `5.0`. Zeros are put in
 /// front for as long as some id starts with that many.
 fn spellings(numeral: &[u8], file: &File) -> Result<Vec<Span>> {
-    let (mut whole, mut fraction) = (part(numeral, b'.', 1), part(numeral, b'.', 2));
-    while let [b'0' | b'+' | b'-', rest @ ..] = whole {
-        whole = rest;
-    }
-    while let [rest @ .., b'0'] = fraction {
-        fraction = rest;
-    }
-    let signs: &[&[u8]] = match numeral {
-        _ if whole.is_empty() && fraction.is_empty() => &[b"", b"+", b"-"],
-        [b'-', ..] => &[b"-"],
-        _ => &[b"", b"+"],
+    let Digits {
+        sign,
+        whole,
+        fraction,
+    } = Digits::of(numeral);
+    let signs: &[&[u8]] = match sign {
+        Ordering::Less => &[b"-"],
+        Ordering::Equal => &[b"", b"+", b"-"],
+        Ordering::Greater => &[b"", b"+"],
     };
     file.relist()?;
     let mut found = Vec::new();

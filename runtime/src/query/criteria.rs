@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use super::field::{Field, Row, elements};
+use super::field::{Field, Row, elements, part};
 use crate::text::{codes, pattern};
 use crate::{Number, Value, mark, number};
 
@@ -39,6 +39,52 @@ fn compare_right(a: &[u8], b: &[u8], known: Option<Number>) -> Ordering {
         Some((Number::Int(x), Number::Int(y))) if a.len().max(b.len()) <= 18 => x.cmp(&y),
         Some(_) => number::compare_numerals(a, b),
         None => (a.len(), a).cmp(&(b.len(), b)),
+    }
+}
+
+/// A value in a form that is the same for all that equal it.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Sought<'a> {
+    Number(Digits<'a>),
+    Text(&'a [u8]),
+}
+
+impl<'a> Sought<'a> {
+    fn new(text: &'a [u8], is_number: bool) -> Self {
+        match is_number {
+            true => Self::Number(Digits::of(text)),
+            false => Self::Text(text),
+        }
+    }
+}
+
+/// The parts of a numeral, without the zeros that add nothing.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Digits<'a> {
+    pub sign: Ordering,
+    pub whole: &'a [u8],
+    pub fraction: &'a [u8],
+}
+
+impl<'a> Digits<'a> {
+    pub fn of(numeral: &'a [u8]) -> Self {
+        let (mut whole, mut fraction) = (part(numeral, b'.', 1), part(numeral, b'.', 2));
+        while let [b'0' | b'+' | b'-', rest @ ..] = whole {
+            whole = rest;
+        }
+        while let [rest @ .., b'0'] = fraction {
+            fraction = rest;
+        }
+        let sign = match numeral {
+            _ if whole.is_empty() && fraction.is_empty() => Ordering::Equal,
+            [b'-', ..] => Ordering::Less,
+            _ => Ordering::Greater,
+        };
+        Self {
+            sign,
+            whole,
+            fraction,
+        }
     }
 }
 
@@ -118,12 +164,34 @@ pub enum Test {
     Not(Box<Test>),
     All(Vec<Test>),
     Any(Vec<Test>),
+    /// As `Any`, for equalities that are sorted for a field that is numeric or is not.
+    Among(Vec<Test>, bool),
 }
 
 impl Test {
     pub fn compare(relation: Relation, text: Vec<u8>) -> Self {
         let number = numeral(&text);
         Self::Compare(relation, text, number)
+    }
+
+    /// Any of these tests. Many equalities are sorted, so that a value is not tried against each.
+    pub fn any(mut tests: Vec<Self>, field: &Field) -> Self {
+        const FEW: usize = 8;
+        if tests.len() <= FEW || tests.iter().any(|it| it.equal_to(false).is_none()) {
+            return Self::Any(tests);
+        }
+        let is_numeric = field.is_numeric;
+        tests.sort_by(|a, b| a.equal_to(is_numeric).cmp(&b.equal_to(is_numeric)));
+        Self::Among(tests, is_numeric)
+    }
+
+    fn equal_to(&self, is_numeric: bool) -> Option<Sought<'_>> {
+        match self {
+            Self::Compare(Relation::Equal, text, number) => {
+                Some(Sought::new(text, is_numeric && number.is_some()))
+            }
+            _ => None,
+        }
     }
 
     pub fn negated(self) -> Self {
@@ -161,7 +229,13 @@ impl Test {
             Self::Sounds(wanted) => *codes::soundex(value).text() == *wanted.text(),
             Self::Not(test) => !test.accepts(value, field, row),
             Self::All(tests) => tests.iter().all(|it| it.accepts(value, field, row)),
-            Self::Any(tests) => tests.iter().any(|it| it.accepts(value, field, row)),
+            Self::Among(tests, is_numeric) if *is_numeric == field.is_numeric => {
+                let sought = Some(Sought::new(value, *is_numeric && numeral(value).is_some()));
+                (tests.binary_search_by(|it| it.equal_to(*is_numeric).cmp(&sought))).is_ok()
+            }
+            Self::Any(tests) | Self::Among(tests, _) => {
+                tests.iter().any(|it| it.accepts(value, field, row))
+            }
         }
     }
 }

@@ -68,7 +68,7 @@ fn is_self_contained(test: &Test, is_converted: bool) -> bool {
         Test::Against(..) => false,
         Test::Wild(_) => !is_converted,
         Test::Not(test) => is_self_contained(test, is_converted),
-        Test::All(tests) | Test::Any(tests) => {
+        Test::All(tests) | Test::Any(tests) | Test::Among(tests, _) => {
             tests.iter().all(|it| is_self_contained(it, is_converted))
         }
         _ => true,
@@ -108,7 +108,7 @@ fn spans(test: &Test, index: &Definition) -> Option<Vec<Span>> {
             }]
         }
         Test::Wild(wildcard) if !is_right => vec![spans::starting_with(wildcard.prefix()?)],
-        Test::Any(tests) => {
+        Test::Any(tests) | Test::Among(tests, _) => {
             let each: Option<Vec<_>> = tests.iter().map(|it| spans(it, index)).collect();
             each?.concat()
         }

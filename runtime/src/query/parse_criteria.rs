@@ -36,7 +36,7 @@ const OPERATORS: &[(&str, Operator, bool)] = &[
 ];
 
 /// Several things as one, or the only one as itself.
-fn joined<T>(parts: Vec<T>, join: fn(Vec<T>) -> T) -> T {
+fn joined<T>(parts: Vec<T>, join: impl FnOnce(Vec<T>) -> T) -> T {
     <[T; 1]>::try_from(parts).map_or_else(join, |[only]| only)
 }
 
@@ -124,7 +124,7 @@ impl Parser {
             any.push(joined(std::mem::take(&mut all), Test::All));
             let goes_on = self.sees_comparison(0) || self.sees_comparison(1) && self.eat("OR !");
             if !goes_on {
-                return Ok(joined(any, Test::Any));
+                return Ok(joined(any, |tests| Test::any(tests, field)));
             }
         }
     }
@@ -141,7 +141,7 @@ impl Parser {
         while takes_many && self.peek(0).is_some_and(|it| it.quote.is_some()) {
             tests.push(self.operand(operator, field)?);
         }
-        let test = joined(tests, Test::Any);
+        let test = joined(tests, |tests| Test::any(tests, field));
         Ok(if negated { test.negated() } else { test })
     }
 
