@@ -4,6 +4,7 @@
 //! [`driver::Driver`], so a program that opens nothing links no database.
 
 pub mod account;
+mod ahead;
 pub mod copy;
 mod directory;
 pub mod driver;
@@ -20,5 +21,6 @@ pub mod transaction;
 pub mod translation;
 
 pub use error::{Error, ErrorKind, Result, or_fatal};
+pub(crate) use file::Id;
 pub use file::{File, Writing};
 pub use names::{open, open_path};
