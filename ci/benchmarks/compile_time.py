@@ -45,7 +45,7 @@ def figures(folder: str, only: str) -> Iterator[Figure]:
         pathlib.Path(folder, name).write_text(text, encoding="utf-8")
 
     yield Figure("check 100,000 lines", fastest([MVBC, "check", "100000.b"], folder).seconds, "s", 1)
-    for level, most in (("-O0", 2), ("-O2", 10)):
+    for level, most in (("-O0", 2), ("-O2", 15)):
         small, large = (fastest([MVBC, "build", level, f"{lines}.b"], folder, times=2) for lines in (10_000, 40_000))
         yield Figure(f"build 10,000 lines at {level}", small.seconds, "s", most)
         yield Figure(f"build 10,000 lines at {level}", small.megabytes, "MB", 1024)

@@ -1,5 +1,6 @@
 """Runs and times programs, and reports each figure beside its target."""
 
+import csv
 import dataclasses
 import os
 import pathlib
@@ -13,6 +14,7 @@ SAMPLES = ROOT / "samples" / "benchmarks"
 MVBC = os.environ.get("MVBC", str(ROOT / "target" / "release" / "mvbc"))
 
 Command = Sequence[str | pathlib.Path]
+Row = dict[str, str]
 
 
 @dataclasses.dataclass
@@ -55,3 +57,9 @@ def run(command: Command, folder: str, stdin: str = "") -> Run:
 
 def fastest(command: Command, folder: str, stdin: str = "", times: int = 5) -> Run:
     return min((run(command, folder, stdin) for _ in range(times)), key=lambda it: it.seconds)
+
+
+def rows_of(folder: pathlib.Path, only: str) -> list[Row]:
+    """The rows of a folder's table of programs whose names contain `only`."""
+    with open(folder / "programs.tsv", encoding="utf-8") as table:
+        return [row for row in csv.DictReader(table, delimiter="\t") if only in row["name"]]

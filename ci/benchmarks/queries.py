@@ -1,13 +1,11 @@
 """What a READNEXT loop, an I-type and an index cost beside a query's scan of a stored field."""
 
 import os
-import pathlib
 from collections.abc import Iterator
 
-from measure import MVBC, Figure, fastest, run
+from measure import MVBC, SAMPLES, Figure, fastest, run
 
 RECORDS = os.environ.get("QUERY_RECORDS", "1000000")
-SOURCES = pathlib.Path(__file__).resolve().parents[2] / "samples" / "benchmarks"
 STORED = 'CUSTOMER = "C7"'
 COMPUTED = ('AMOUNT = "42"', 'JOINED = "C7*2"', 'NUMBER = "7"', 'CHOSEN = "7"')
 
@@ -21,7 +19,7 @@ def seconds(program: str, folder: str, criterion: str = "") -> float:
 
 def figures(folder: str, only: str) -> Iterator[Figure]:
     for program in ("fill", "loop", "select"):
-        run([MVBC, "build", str(SOURCES / f"query-{program}.b"), "-o", program], folder)
+        run([MVBC, "build", SAMPLES / f"query-{program}.b", "-o", program], folder)
     run([MVBC, "exec", "CREATE-FILE ORDERS"], folder)
     run(["./fill"], folder, f"{RECORDS}\n")
     loop = seconds("loop", folder)

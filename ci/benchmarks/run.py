@@ -8,13 +8,17 @@ import compile_time
 import growth
 import language_server
 import libraries
+import patterns
 import postgres
 import queries
 import speed
 
 SUITES = {
     "speed": speed.figures,
+    "buried": speed.buried_figures,
+    "options": speed.option_figures,
     "growth": growth.figures,
+    "patterns": patterns.figures,
     "memory": growth.memory_figures,
     "compile": compile_time.figures,
     "libraries": libraries.figures,

@@ -4,6 +4,7 @@
 PATTERN = SENTENCE(1) ; HOLDER = SENTENCE(2) ; N = SENTENCE(3) + 0
 IF PATTERN = "" THEN
    CRT "fields values subvalues dcount parallel replace field character remove append join"
+   CRT "element push filter stack chop peek tokens delimiter nth wrap trim"
    STOP
 END
 BEGIN CASE

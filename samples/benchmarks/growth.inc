@@ -46,5 +46,45 @@ BEGIN CASE
          IF X = "" THEN X = I ELSE X := @AM : I
          TOTAL += X<INT(I / 2) + 1> + DCOUNT(X, @AM)
       NEXT I
+   CASE PATTERN = "element"
+      FOR I = 1 TO N ; X<2> := "," : I ; X<3,2> = X<3,2> : "ab" ; NEXT I
+   CASE PATTERN = "push"
+      FOR I = 1 TO N ; INS "K" : I BEFORE X<1> ; NEXT I
+      FOR I = 1 TO N ; INS I BEFORE X<1,1> ; NEXT I
+   CASE PATTERN = "filter"
+      FOR I = 1 TO N ; X<1,-1> = I ; NEXT I
+      I = 1
+      LOOP WHILE I <= DCOUNT(X, @VM) DO
+         IF MOD(X<1,I>, 3) THEN DEL X<1,I> ELSE I += 1
+      REPEAT
+   CASE PATTERN = "stack"
+      FOR I = 1 TO N ; X = I : @AM : X ; TOTAL += X<1> ; NEXT I
+      FOR I = 1 TO N ; TOTAL += X<1> ; DEL X<1> ; NEXT I
+   CASE PATTERN = "chop"
+      X = STR("abcde", N)
+      LOOP WHILE LEN(X) > 5 DO
+         TOTAL += SEQ(X[1]) ; X = X[1,LEN(X) - 2] ; X = X[4,LEN(X)]
+      REPEAT
+   CASE PATTERN = "peek"
+      FOR I = 1 TO N
+         X<-1> = "K" : I ; X<INT(I / 2) + 1> = "V" : I
+         TOTAL += LEN(X) + SEQ(X[1,1]) + SEQ(X[LEN(X),1])
+      NEXT I
+   CASE PATTERN = "tokens"
+      X = STR("one two ", N)
+      LOOP WHILE X # "" DO
+         TOTAL += LEN(FIELD(X, " ", 1)) ; X = X[COL2() + 1,LEN(X)]
+      REPEAT
+   CASE PATTERN = "delimiter"
+      X = STR("123::", N)
+      FOR I = 1 TO DCOUNT(X, "::") ; TOTAL += LEN(FIELD(X, "::", I)) + LEN(FIELD(X, ":", N)) ; NEXT I
+   CASE PATTERN = "nth"
+      X = STR("<a>1</a>", N)
+      FOR I = N TO 1 STEP -1 ; TOTAL += INDEX(X, "</a>", I) - INDEX(X, "<a>", I) ; NEXT I
+   CASE PATTERN = "wrap"
+      FOR I = 1 TO N ; X = "(" : X : ")" ; NEXT I
+   CASE PATTERN = "trim"
+      X = STR("ab  ", N)
+      LOOP WHILE X # "" DO X = TRIMF(X[3,LEN(X)]) ; TOTAL += 1 ; REPEAT
 END CASE
 CRT TOTAL : " " : LEN(X)

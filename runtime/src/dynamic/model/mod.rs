@@ -1,5 +1,7 @@
 //! Holds every form of a dynamic array to a plain model that only splits and joins bytes.
 
+mod large;
+
 use fastrand::Rng;
 
 use super::*;
