@@ -64,6 +64,22 @@ impl<'c> Emitter<'c, '_> {
             let words = self.consuming(|this| this.by_helper(&helper, row, arguments))?;
             return self.typed(words, ty);
         }
+        match arguments {
+            [Argument::Place(view), ..] if row.name() == "overlay_common" => {
+                self.assign_once(view, |this| this.by_export(row, arguments, clauses, ty))?;
+                Ok(Operand::Plain((self.int(0), self.int(0))))
+            }
+            _ => self.by_export(row, arguments, clauses, ty),
+        }
+    }
+
+    fn by_export(
+        &mut self,
+        row: &Builtin,
+        arguments: &[Argument],
+        clauses: Clauses,
+        ty: Type,
+    ) -> Emitted<Operand<'c>> {
         let may_run_basic = may_run_basic(row, arguments);
         let words = self.consuming(|this| {
             let (mut passed, mut names): (Vec<BasicMetadataValueEnum>, Vec<String>) =

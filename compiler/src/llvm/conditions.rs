@@ -105,6 +105,14 @@ impl<'c> Emitter<'c, '_> {
 
     /// -1, 0 or 1, or 2 if either is null.
     fn order(&mut self, pair: &[Expression; 2]) -> Emitted<IntValue<'c>> {
+        if self.is_hot() {
+            return self.consuming(|this| {
+                let (a, b) = (this.words_of(&pair[0])?, this.words_of(&pair[1])?);
+                let site = this.site_of(pair).into();
+                let arguments = [site, a.0.into(), a.1.into(), b.0.into(), b.1.into()];
+                this.call_for_int("order", &arguments)
+            });
+        }
         let order = self.apply(internal_row("order"), pair, Type::range(-1, 2))?;
         Ok(self.words(order)?.1)
     }

@@ -281,6 +281,30 @@ impl<'c> Emitter<'c, '_> {
         Ok(())
     }
 
+    /// Gives a place what `assign` gave it the first time that this code ran.
+    pub fn assign_once<T>(
+        &mut self,
+        place: &Place,
+        assign: impl FnOnce(&mut Self) -> Emitted<T>,
+    ) -> Emitted<()> {
+        let kept = (self.shared).global(self.shared.value.const_zero().into(), false);
+        let (slot, [first, later]) = (self.place(place)?, [(); 2].map(|()| self.new_block()));
+        let is_first = self.equals(self.load_word(kept, 0)?, 0)?;
+        self.builder
+            .build_conditional_branch(is_first, first, later)?;
+        let copy = |this: &Self, from, to: PointerValue<'c>| {
+            let (head, body) = this.load_words(from)?;
+            let (head, body) = this.call_for_words("share", &[head.into(), body.into()])?;
+            this.call("assign", &[to.into(), head.into(), body.into()])
+        };
+        self.builder.position_at_end(first);
+        assign(self)?;
+        copy(self, slot, kept)?;
+        self.builder.build_unconditional_branch(later)?;
+        self.builder.position_at_end(later);
+        copy(self, kept, slot).map(drop)
+    }
+
     fn perform(&mut self, internal: &str, arguments: &[Argument]) -> Emitted<()> {
         self.builtin(
             internal_row(internal),

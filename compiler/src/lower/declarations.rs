@@ -71,13 +71,11 @@ impl Lowerer<'_> {
     fn make_overlay(&mut self, id: VariableId, overlay: Overlay) {
         let whole = |id| Argument::Place(Place::Variable(id));
         let shape = self.scope[id].shapes.first().copied().unwrap_or_default();
-        let sizes = Argument::List(
-            shape
-                .iter()
-                .filter_map(constant_size)
-                .map(Expression::int)
-                .collect(),
-        );
+        // A constant costs nothing to pass, and this runs on every call of the routine.
+        let sizes = shape.iter().filter_map(constant_size);
+        let sizes = sizes.map(|size| u32::try_from(size).unwrap_or(u32::MAX));
+        let bytes = Vec::from_iter(sizes.flat_map(u32::to_le_bytes));
+        let sizes = Argument::Value(Expression::text(&bytes));
         match overlay {
             Overlay::Common { block, first } => {
                 let name =

@@ -21,7 +21,7 @@ pub enum Change {
 /// `array<field, value, subvalue> = new`. A negative position appends.
 #[inline(always)]
 pub fn replace(array: &mut Value, field: i64, value: i64, subvalue: i64, new: &Value) {
-    match new.as_int().filter(|_| subvalue == 0) {
+    match new.as_any_int().filter(|_| subvalue == 0) {
         Some(number) if let Some(old) = old_element(array, field, value) => {
             *old = Value::int(number)
         }

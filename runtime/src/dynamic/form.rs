@@ -145,13 +145,14 @@ pub fn list_of(mark: u8, mut elements: Vec<Value>) -> Value {
 /// numbers are never parsed twice.
 #[inline(always)]
 pub fn element(value: &Value) -> Value {
-    // No numeral starts above the digits.
+    // No numeral has a byte with the bit that every letter has.
     let is_word = value
         .as_short()
-        .is_some_and(|(bytes, _)| bytes as u8 > b'9');
-    match value.as_int().is_some() || is_word {
-        true => value.clone(),
-        false => other_element(value),
+        .is_some_and(|(bytes, _)| bytes & (u128::MAX / 255 * 64) != 0);
+    match value.as_any_int() {
+        Some(number) => Value::int(number),
+        None if is_word => value.clone(),
+        None => other_element(value),
     }
 }
 
@@ -159,7 +160,8 @@ pub fn element(value: &Value) -> Value {
 fn other_element(value: &Value) -> Value {
     if let Some(long) = value.as_long()
         && long.packed().is_none_or(|bytes| {
-            bytes.len() > SHORT_LIMIT + 5 || bytes.len() > SHORT_LIMIT && bytes[0] > b'9'
+            bytes.len() > SHORT_LIMIT + 5
+                || bytes.len() > SHORT_LIMIT && bytes.iter().any(|&byte| byte > b'9')
         })
         && !value.is_reused()
     {

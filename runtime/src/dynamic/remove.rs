@@ -5,7 +5,7 @@
 
 use super::from_stored;
 use crate::context::option;
-use crate::{Opt, Value, mark};
+use crate::{Opt, Value, mark, scan};
 
 fn pointer(array: &Value) -> Option<usize> {
     array.remove_pointer().checked_sub(1)
@@ -37,10 +37,11 @@ fn code_of(mark: Option<&u8>) -> Value {
 fn element_at(text: &[u8], offset: usize, code: &mut Value) -> (Value, usize) {
     let (start, lowest) = (offset.min(text.len()), lowest_mark());
     let rest = &text[start..];
-    let len = rest
-        .iter()
-        .position(|&byte| byte >= lowest)
-        .unwrap_or(rest.len());
+    // Most elements end within one word, where no byte but a mark has its top bit.
+    let high = scan::load(&rest[..rest.len().min(16)]) & (u128::MAX / 255 * 128);
+    let plain = rest.len().min(high.trailing_zeros() as usize / 8);
+    let more = rest[plain..].iter().position(|&byte| byte >= lowest);
+    let len = more.map_or(rest.len(), |more| plain + more);
     *code = code_of(rest.get(len));
     (from_stored(rest[..len].into()), start + len + 1)
 }

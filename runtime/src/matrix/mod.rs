@@ -80,9 +80,19 @@ pub fn dimension_common(variable: &mut Value, sizes: &[Value]) {
 }
 
 /// Gives `view` the elements of an array that is passed or in COMMON, in a routine's own shape.
-pub fn overlay(view: &mut Value, array: &Value, sizes: &[Value]) {
-    let sizes = sizes.iter().map(|size| size.integer() as usize);
-    *view = Matrix::reshaped(array.clone(), sizes.collect());
+#[inline]
+pub fn overlay(view: &mut Value, array: &Value, shape: &[u8]) {
+    *view = array.clone();
+    let differs = |it: &mut Matrix| sizes_in(shape).ne(it.dimensions().iter().copied());
+    if view.as_matrix().is_some_and(differs) {
+        *view = Matrix::reshaped(view.take(), sizes_in(shape).collect());
+    }
+}
+
+/// The dimensions of a shape, which has four bytes for each.
+#[inline]
+pub(crate) fn sizes_in(shape: &[u8]) -> impl Iterator<Item = usize> {
+    (shape.as_chunks().0.iter()).map(|&size| u32::from_le_bytes(size) as usize)
 }
 
 /// An element, in every case that generated code does not handle itself.

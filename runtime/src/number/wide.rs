@@ -92,7 +92,7 @@ impl Wide {
                 return small;
             }
             let size = self.mantissa.unsigned_abs();
-            if self.decimals == 0 || size % 2 == 1 || !size.is_multiple_of(5) {
+            if self.decimals == 0 || !size.is_multiple_of(10) {
                 return small.filter(|it| it.decimals <= DECIMALS_LIMIT);
             }
             self = Self::new(

@@ -7,7 +7,8 @@ use mvbc_interface::abi::COMMON_LIMIT;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::global::Global;
-use crate::matrix::first_in_common;
+use crate::matrix::{first_in_common, sizes_in};
+use crate::value::Dimensions;
 use crate::{Matrix, Value, fatal};
 
 #[derive(Clone, Copy)]
@@ -61,9 +62,8 @@ pub fn declare(name: &[u8], count: usize) -> *mut Value {
 }
 
 /// Makes `array` a view of a block's variables from `first` on, for FLAT.COMMON.
-pub fn overlay(array: &mut Value, block: &[u8], first: i64, sizes: &[Value]) {
-    let sizes: crate::value::Dimensions =
-        sizes.iter().map(|size| size.integer() as usize).collect();
+pub fn overlay(array: &mut Value, block: &[u8], first: i64, shape: &[u8]) {
+    let sizes: Dimensions = sizes_in(shape).collect();
     let end = (first as usize).saturating_add(Matrix::size_of(&sizes));
     if end > COMMON_LIMIT || block.starts_with(b"@") {
         fatal!("a COMMON block cannot have more than {COMMON_LIMIT} variables");

@@ -49,26 +49,22 @@ fn without(mut chunk: u128, mut len: usize, mut deleted: u32) -> (u128, usize) {
 /// Text of at least 16 bytes from which nothing is deleted. The last chunk overlaps the one before.
 #[inline(never)]
 fn replaced(from: &[u8], to: &[u8], bytes: &[u8]) -> Value {
-    let (mut result, last) = (bytes.to_vec(), bytes.len() - 16);
-    // Backwards, so that the first mention of a byte is the one that counts.
-    for (&byte, &partner) in from.iter().zip(to).rev() {
-        let (byte, partner) = (u8x16::splat(byte), u8x16::splat(partner));
-        let replace = |old: &[u8; 16], new: &mut [u8; 16]| {
-            let (hits, kept) = (
-                u8x16::from_array(*old).simd_eq(byte),
-                u8x16::from_array(*new),
-            );
-            *new = (kept ^ (kept ^ partner) & hits).to_array();
-        };
-        for (old, new) in bytes.as_chunks().0.iter().zip(result.as_chunks_mut().0) {
-            replace(old, new);
-        }
-        if let (Some(old), Some(new)) = (
-            bytes[last..].first_chunk(),
-            result[last..].first_chunk_mut(),
-        ) {
-            replace(old, new);
-        }
+    let converted = |chunk: &[u8; 16]| {
+        let old = u8x16::from_array(*chunk);
+        // Backwards, so that the first mention of a byte is the one that counts.
+        let pairs = from.iter().zip(to).rev();
+        let new = pairs.fold(old, |new, (&byte, &partner)| {
+            new ^ (new ^ u8x16::splat(partner)) & old.simd_eq(u8x16::splat(byte))
+        });
+        new.to_array()
+    };
+    let (mut result, (whole, rest)) = (Vec::with_capacity(bytes.len()), bytes.as_chunks());
+    for chunk in whole {
+        result.extend_from_slice(&converted(chunk));
+    }
+    if let Some(last) = bytes.last_chunk().filter(|_| !rest.is_empty()) {
+        result.truncate(bytes.len() - 16);
+        result.extend_from_slice(&converted(last));
     }
     result.into()
 }

@@ -119,6 +119,7 @@ impl Matrix {
         true
     }
 
+    #[inline]
     pub fn dimensions(&self) -> &[usize] {
         &self.dimensions
     }

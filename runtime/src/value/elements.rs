@@ -34,7 +34,11 @@ impl From<Vec<Value>> for Elements {
     fn from(slots: Vec<Value>) -> Self {
         Self {
             slots,
-            ..Self::default()
+            start: 0,
+            gap: 0,
+            gap_at: 0,
+            streak: 0,
+            measured: Cell::new(None),
         }
     }
 }

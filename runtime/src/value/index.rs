@@ -66,19 +66,28 @@ pub struct Pieces {
 impl Index {
     #[inline]
     pub(super) fn new(top: u8) -> Box<Self> {
+        Self::holding(top, OnceCell::new())
+    }
+
+    #[inline(always)]
+    pub(super) fn holding(top: u8, elements: OnceCell<Elements>) -> Box<Self> {
         LIVE.store(LIVE.load(Relaxed).wrapping_add(1), Relaxed);
-        Box::new(Self {
-            first: Cell::new(ptr::null()),
-            published: Cell::new([0; 2]),
-            top: Cell::new(top),
-            top_is_unknown: Cell::new(false),
-            joined: Cell::new(false),
-            order: Cell::new(0),
-            elements: OnceCell::new(),
-            cursor: Cell::new((0, 0, 0)),
-            count: Cell::new(None),
-            extra: OnceCell::new(),
-        })
+        // The room comes first, so that each part is written straight into it.
+        Box::write(
+            Box::new_uninit(),
+            Self {
+                first: Cell::new(ptr::null()),
+                published: Cell::new([0; 2]),
+                top: Cell::new(top),
+                top_is_unknown: Cell::new(false),
+                joined: Cell::new(false),
+                order: Cell::new(0),
+                elements,
+                cursor: Cell::new((0, 0, 0)),
+                count: Cell::new(None),
+                extra: OnceCell::new(),
+            },
+        )
     }
 
     /// How many there are in the process.

@@ -86,10 +86,9 @@ impl Long {
     }
 
     /// There must be at least one element, and none may hold `mark` or a higher one.
-    #[inline]
+    #[inline(always)]
     pub fn from_elements(mark: u8, elements: impl Into<Elements>) -> Value {
-        let mut index = Index::new(mark);
-        index.elements = elements.into().into();
+        let index = Index::holding(mark, elements.into().into());
         index.publish();
         let mut long = Self::blank();
         long.index = index.into();

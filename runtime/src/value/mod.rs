@@ -215,6 +215,12 @@ impl Value {
         (self.head == u64::from(tag::EXACT)).then_some(self.body as i64)
     }
 
+    /// The same, also for the text of an integer that is held as one.
+    #[inline]
+    pub(crate) fn as_any_int(&self) -> Option<i64> {
+        (self.head | 2 == u64::from(tag::NUMERAL)).then_some(self.body as i64)
+    }
+
     /// Its number, if it is held as one.
     #[inline(always)]
     pub fn as_number(&self) -> Option<Number> {

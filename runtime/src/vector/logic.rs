@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::{map_known, zip, zip_known};
+use super::{map_known, numbers_in, zip, zip_known};
 use crate::context::option;
+use crate::dynamic;
 use crate::{Opt, Value, number};
 
 #[inline(always)]
@@ -62,6 +63,16 @@ pub fn negate(array: &Value) -> Value {
 
 /// IFS.
 pub fn choose(conditions: &Value, if_true: &Value, if_false: &Value) -> Value {
+    if let [Some((mark, tests)), Some(a), Some(b)] = [conditions, if_true, if_false].map(numbers_in)
+        && [a, b]
+            .iter()
+            .all(|it| it.0 == mark && it.1.len() == tests.len())
+    {
+        let pairs = a.1.iter().zip(b.1);
+        let chosen =
+            (tests.iter().zip(pairs)).map(|(test, (a, b))| if test.truth() { a } else { b });
+        return dynamic::list_of(mark, chosen.cloned().collect());
+    }
     zip(
         [conditions, if_true, if_false],
         |[condition, if_true, if_false]| {

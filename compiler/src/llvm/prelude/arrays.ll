@@ -22,13 +22,13 @@ none:
 define internal ptr @unpacked_element(i64 %head, i64 %body, i64 %level, i64 %position) alwaysinline {
   %index = call ptr @index_of(i64 %head, i64 %body)
   %has.index = icmp ne ptr %index, null
-  br i1 %has.index, label %check, label %none
+  br i1 %has.index, label %check, label %none, !prof !3
 check:
   %count.at = getelementptr i64, ptr %index, i64 %level
   %count = load i64, ptr %count.at
   %at = sub i64 %position, 1
   %is.inside = icmp ult i64 %at, %count
-  br i1 %is.inside, label %found, label %none
+  br i1 %is.inside, label %found, label %none, !prof !3
 found:
   %elements = load ptr, ptr %index, !nonnull !{}
   %element = getelementptr inbounds %value, ptr %elements, i64 %at
@@ -260,7 +260,7 @@ found:
   %found.body = phi i64 [ %field.body, %in.field ], [ %value.body, %in.value ], [ %short.body, %charge ]
   %found.tag = trunc i64 %found.head to i8
   %is.number = icmp ult i8 %found.tag, 4
-  br i1 %is.number, label %plain, label %text
+  br i1 %is.number, label %plain, label %text, !prof !4
 text:
   ; The byte 128 alone may be null.
   %may.be.null = icmp eq i64 %found.head, 32785

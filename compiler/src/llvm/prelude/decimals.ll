@@ -1,7 +1,10 @@
 ; Exact decimals. Whatever would overflow, or have more decimals than the head `most`, is left to
 ; the runtime, which knows what each kind of arithmetic does then.
 
-@powers = private unnamed_addr constant [19 x i64] [
+; From the middle on, these are the powers of ten. An index below 0 gives 1.
+@powers = private unnamed_addr constant [37 x i64] [
+  i64 1, i64 1, i64 1, i64 1, i64 1, i64 1, i64 1, i64 1, i64 1,
+  i64 1, i64 1, i64 1, i64 1, i64 1, i64 1, i64 1, i64 1, i64 1,
   i64 1, i64 10, i64 100, i64 1000,
   i64 10000, i64 100000, i64 1000000, i64 10000000,
   i64 100000000, i64 1000000000, i64 10000000000, i64 100000000000,
@@ -14,7 +17,7 @@
   double 1.0e12, double 1.0e13, double 1.0e14, double 1.0e15, double 1.0e16, double 1.0e17,
   double 1.0e18
 ]
-; Dividing by a power of ten is multiplying by this, and shifting by 63 and by the next.
+; Dividing by a power of ten is multiplying by this, and shifting by 64 and by the next.
 @reciprocals = private unnamed_addr constant [19 x i64] [
   i64 u0x8000000000000000, i64 u0xCCCCCCCCCCCCCCCD, i64 u0xA3D70A3D70A3D70B,
   i64 u0x83126E978D4FDF3C, i64 u0xD1B71758E219652C, i64 u0xA7C5AC471B478424,
@@ -25,8 +28,8 @@
   i64 u0x9392EE8E921D5D08
 ]
 @shifts = private unnamed_addr constant [19 x i8] [
-  i8 0, i8 4, i8 7, i8 10, i8 14, i8 17, i8 20, i8 24, i8 27, i8 30,
-  i8 34, i8 37, i8 40, i8 44, i8 47, i8 50, i8 54, i8 57, i8 60
+  i8 0, i8 3, i8 6, i8 9, i8 13, i8 16, i8 19, i8 23, i8 26, i8 29,
+  i8 33, i8 36, i8 39, i8 43, i8 46, i8 49, i8 53, i8 56, i8 59
 ]
 
 define internal i1 @is_exact(i64 %head) alwaysinline {
@@ -83,7 +86,7 @@ plain:
 
 ; The whole part of an exact number.
 define internal i64 @whole_part(i64 %head, i64 %body) alwaysinline {
-  %is.int = icmp eq i64 %head, 1
+  %is.int = icmp ult i64 %head, 256
   br i1 %is.int, label %same, label %divide
 same:
   ret i64 %body
@@ -97,7 +100,7 @@ divide:
   %wide.size = zext i64 %size to i128
   %wide.multiplier = zext i64 %multiplier to i128
   %product = mul nuw i128 %wide.size, %wide.multiplier
-  %upper = lshr i128 %product, 63
+  %upper = lshr i128 %product, 64
   %narrow = trunc i128 %upper to i64
   %wide.shift = zext i8 %shift to i64
   %part = lshr i64 %narrow, %wide.shift
@@ -112,22 +115,22 @@ divide:
 define internal i1 @align(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %out) alwaysinline {
   %a.decimals = lshr i64 %ah, 8
   %b.decimals = lshr i64 %bh, 8
-  %decimals = call i64 @llvm.umax.i64(i64 %a.decimals, i64 %b.decimals)
-  %a.more = sub i64 %decimals, %a.decimals
-  %b.more = sub i64 %decimals, %b.decimals
-  %a.power.at = getelementptr inbounds i64, ptr @powers, i64 %a.more
-  %b.power.at = getelementptr inbounds i64, ptr @powers, i64 %b.more
+  %a.more = sub i64 %b.decimals, %a.decimals
+  %b.more = sub i64 %a.decimals, %b.decimals
+  %one = getelementptr inbounds i64, ptr @powers, i64 18
+  %a.power.at = getelementptr inbounds i64, ptr %one, i64 %a.more
   %a.power = load i64, ptr %a.power.at
-  %b.power = load i64, ptr %b.power.at
   %a.checked = call { i64, i1 } @llvm.smul.with.overflow.i64(i64 %ab, i64 %a.power)
+  %a.overflows = extractvalue { i64, i1 } %a.checked, 1
+  br i1 %a.overflows, label %no, label %second, !prof !1
+second:
+  %b.power.at = getelementptr inbounds i64, ptr %one, i64 %b.more
+  %b.power = load i64, ptr %b.power.at
   %b.checked = call { i64, i1 } @llvm.smul.with.overflow.i64(i64 %bb, i64 %b.power)
   %a = extractvalue { i64, i1 } %a.checked, 0
   %b = extractvalue { i64, i1 } %b.checked, 0
   %both = call %value @pair(i64 %a, i64 %b)
   call void @give(ptr %out, %value %both)
-  %a.overflows = extractvalue { i64, i1 } %a.checked, 1
-  br i1 %a.overflows, label %no, label %second, !prof !1
-second:
   %b.overflows = extractvalue { i64, i1 } %b.checked, 1
   br i1 %b.overflows, label %no, label %yes, !prof !1
 yes:
@@ -141,7 +144,7 @@ no:
 define internal i64 @operands_to_add(i64 %ah, i64 %ab, i64 %bh, i64 %bb, i64 %most, ptr %out) alwaysinline {
   %either = or i64 %ah, %bh
   %are.ints = icmp eq i64 %either, 1
-  br i1 %are.ints, label %ints, label %others
+  br i1 %are.ints, label %ints, label %others, !prof !4
 ints:
   %both = call %value @pair(i64 %ab, i64 %bb)
   call void @give(ptr %out, %value %both)

@@ -5,7 +5,7 @@
 define internal %value @number(ptr %site, i64 %operand, i64 %head, i64 %body) {
   %out = alloca %value
   %is.exact = call i1 @is_exact(i64 %head)
-  br i1 %is.exact, label %exact, label %other
+  br i1 %is.exact, label %exact, label %other, !prof !3
 exact:
   %plain = and i64 %head, -7
   %decimal = call %value @pair(i64 %plain, i64 %body)
@@ -31,7 +31,7 @@ return:
 define internal %value @binary_number(ptr %site, i64 %operand, i64 %head, i64 %body) {
   %out = alloca %value
   %is.int = call i1 @is_integer(i64 %head)
-  br i1 %is.int, label %int, label %other
+  br i1 %is.int, label %int, label %other, !prof !3
 int:
   %integer = call %value @pair(i64 1, i64 %body)
   call void @give(ptr %out, %value %integer)
@@ -291,7 +291,7 @@ define internal i1 @compare(ptr %site, i64 %relation, i64 %ah, i64 %ab, i64 %bh,
   %a.int = call i1 @is_integer(i64 %ah)
   %b.int = call i1 @is_integer(i64 %bh)
   %both.int = and i1 %a.int, %b.int
-  br i1 %both.int, label %ints, label %other
+  br i1 %both.int, label %ints, label %other, !prof !3
 ints:
   %by.ints = call i1 @compare_integers(i64 %relation, i64 %ab, i64 %bb)
   ret i1 %by.ints
@@ -351,6 +351,20 @@ define internal i1 @compare_exact(ptr %site, i64 %relation, i64 %ah, i64 %ab, i6
   ret i1 %result
 }
 
+; -1, 0 or 1, or 2 if either is null.
+define internal i64 @order(ptr %site, i64 %ah, i64 %ab, i64 %bh, i64 %bb) {
+  %a.int = call i1 @is_integer(i64 %ah)
+  %b.int = call i1 @is_integer(i64 %bh)
+  %both.int = and i1 %a.int, %b.int
+  br i1 %both.int, label %ints, label %slow
+ints:
+  %by.ints = call i64 @llvm.scmp.i64.i64(i64 %ab, i64 %bb)
+  ret i64 %by.ints
+slow:
+  %order = call i64 @mvbc_order_of(i64 %ah, i64 %ab, i64 %bh, i64 %bb, ptr %site)
+  ret i64 %order
+}
+
 ; `order` is -1, 0, 1, or 2 for null.
 define internal i1 @order_holds(i64 %relation, i64 %order) alwaysinline {
   %bit = add i64 %order, 1
@@ -364,14 +378,21 @@ define internal i1 @compare_word(ptr %site, i64 %relation, i64 %ah, i64 %ab, i64
   %tag = trunc i64 %ah to i8
   %kind = and i8 %tag, 240
   %is.short = icmp eq i8 %kind, 16
+  br i1 %is.short, label %fast, label %other, !prof !3
+other:
   %from.int = sub i8 %tag, 1
   %is.number = icmp ult i8 %from.int, 3
-  %is.simple = or i1 %is.short, %is.number
-  br i1 %is.simple, label %fast, label %slow
+  br i1 %is.number, label %unequal, label %slow
+unequal:
+  %by.kinds = call i1 @holds(i64 %relation, i1 true, i1 false, i1 false)
+  ret i1 %by.kinds
 fast:
   %same.head = icmp eq i64 %ah, %bh
   %same.body = icmp eq i64 %ab, %bb
-  %same = and i1 %same.head, %same.body
+  %past.head = and i64 %bh, 8
+  %has.no.body = icmp eq i64 %past.head, 0
+  %rest.same = or i1 %has.no.body, %same.body
+  %same = and i1 %same.head, %rest.same
   %differs = xor i1 %same, true
   %by.words = call i1 @holds(i64 %relation, i1 %differs, i1 %same, i1 false)
   ret i1 %by.words

@@ -68,8 +68,11 @@ declare i32 @llvm.ctlz.i32(i32, i1)
 declare i16 @llvm.ctpop.i16(i16)
 declare i64 @llvm.umin.i64(i64, i64)
 declare i64 @llvm.umax.i64(i64, i64)
+declare i64 @llvm.scmp.i64.i64(i64, i64)
 declare i64 @llvm.abs.i64(i64, i1)
 
 !0 = !{!"branch_weights", i32 2000, i32 1}
 !1 = !{!"branch_weights", i32 1, i32 2000}
 !2 = !{i64 0, i64 8589934592}
+!3 = !{!"branch_weights", i32 16, i32 1}
+!4 = !{!"branch_weights", i32 3, i32 1}

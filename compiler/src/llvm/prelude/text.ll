@@ -87,7 +87,7 @@ return:
 define internal i64 @byte_length(i64 %head, i64 %body) alwaysinline {
   %tag = and i64 %head, 255
   %is.long = icmp eq i64 %tag, 32
-  br i1 %is.long, label %long, label %other
+  br i1 %is.long, label %long, label %other, !prof !4
 long:
   %long.at = inttoptr i64 %body to ptr
   %bytes.at = getelementptr %long, ptr %long.at, i64 0, i32 2
@@ -135,6 +135,30 @@ fast:
   %code = lshr i64 %head, 8
   %result = call %value @pair(i64 1, i64 %code)
   call void @give(ptr %out, %value %result)
+  br label %return
+slow:
+  %other = call %value @slow1(ptr %function, ptr %site, i64 %head, i64 %body)
+  call void @give(ptr %out, %value %other)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
+}
+
+; One digit is a number, and so is whatever is held as one.
+define internal %value @fast.NUM(ptr %function, ptr %site, i64 %head, i64 %body) {
+  %out = alloca %value
+  %tag = trunc i64 %head to i8
+  %is.one = icmp eq i8 %tag, 17
+  %code = lshr i64 %head, 8
+  %digit = sub i64 %code, 48
+  %is.figure = icmp ult i64 %digit, 10
+  %is.digit = and i1 %is.one, %is.figure
+  %is.exact = call i1 @is_exact(i64 %head)
+  %is.known = or i1 %is.digit, %is.exact
+  br i1 %is.known, label %fast, label %slow
+fast:
+  call void @give(ptr %out, %value { i64 1, i64 1 })
   br label %return
 slow:
   %other = call %value @slow1(ptr %function, ptr %site, i64 %head, i64 %body)
@@ -356,7 +380,7 @@ short:
   %is.byte = icmp eq i8 %only.tag, 17
   %has.room = icmp ult i64 %own.len, 15
   %adds = and i1 %is.byte, %has.room
-  br i1 %adds, label %add, label %slow
+  br i1 %adds, label %add, label %slow, !prof !3
 add:
   ; A whole word is stored, since a later load of one would have to wait for a narrower store.
   %byte = lshr i64 %only.head, 8

@@ -16,7 +16,7 @@ use crate::{Opt, Value, mark, scan};
 use parse::{Class, Part, Shape, Syntax};
 
 struct Pattern {
-    source: Vec<u8>,
+    source: Value,
     syntax: Syntax,
     alternatives: Vec<Sequence>,
 }
@@ -24,20 +24,27 @@ struct Pattern {
 /// Parsed patterns, each in the slot that its hash names.
 static CACHE: Global<[Option<Rc<Pattern>>; 128]> = Global::new([const { None }; 128]);
 
-fn parsed(source: &[u8]) -> Rc<Pattern> {
+#[inline]
+fn parsed(source: &Value) -> Rc<Pattern> {
     let syntax = Syntax {
         alphanumeric: option(Opt::MatchAlphanumeric),
         ranges: option(Opt::MatchRanges),
     };
     CACHE.with(|cache| {
-        let slot = &mut cache[FxBuildHasher.hash_one(source) as usize % cache.len()];
-        slot.take_if(|known| known.source != source || known.syntax != syntax);
+        let hash = match source.as_short() {
+            Some((bytes, _)) => FxBuildHasher.hash_one(bytes),
+            None => FxBuildHasher.hash_one(&*source.text()),
+        };
+        let is_same = |known: &Value| known.is_identical(source) || *known.text() == *source.text();
+        let slot = &mut cache[hash as usize % cache.len()];
+        slot.take_if(|known| !is_same(&known.source) || known.syntax != syntax);
         let pattern = slot.get_or_insert_with(|| {
+            let source = &*source.text();
             let alternatives = scan::fields(source, mark::VALUE)
                 .map(|alternative| Sequence::new(parse::parts(alternative, syntax)))
                 .collect();
             Rc::new(Pattern {
-                source: source.to_vec(),
+                source: source.into(),
                 syntax,
                 alternatives,
             })
@@ -51,13 +58,13 @@ pub fn matches(text: &Value, pattern: &Value) -> bool {
     if text.is_null() || pattern.is_null() {
         return false;
     }
-    let (text, pattern) = (text.text(), parsed(&pattern.text()));
+    let (text, pattern) = (text.text(), parsed(pattern));
     pattern.alternatives.iter().any(|it| it.matches(&text))
 }
 
 /// MATCHFIELD.
 pub fn matched_part(text: &[u8], pattern: &[u8], position: i64) -> Value {
-    let pattern = parsed(pattern);
+    let pattern = parsed(&pattern.into());
     let matched = pattern.alternatives.iter().find(|it| it.matches(text));
     let part = matched.and_then(|it| it.part_of(text, position.max(1) as usize - 1));
     part.unwrap_or_default().into()
@@ -78,7 +85,8 @@ impl Part {
     fn accepts(&self, text: &[u8]) -> bool {
         (self.least..=self.most).contains(&text.len())
             && match self.shape {
-                Shape::Literal(ref literal) => (text == literal) != self.negated,
+                // Most are a byte or two, for which a call to compare memory is slow.
+                Shape::Literal(ref literal) => text.iter().eq(literal) != self.negated,
                 Shape::Run(class) if self.is_fixed() => {
                     text.iter().all(|&byte| class.holds(byte)) != self.negated
                 }
