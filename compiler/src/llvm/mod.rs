@@ -18,11 +18,13 @@ mod places;
 mod routine;
 mod statements;
 
+use std::ffi::CStr;
 use std::sync::Once;
 
 use anyhow::{Result, anyhow};
 use inkwell::OptimizationLevel;
 use inkwell::context::Context;
+use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{
     CodeModel, FileType, InitializationConfig, RelocMode, Target, TargetMachine,
@@ -90,19 +92,26 @@ pub struct Settings {
     pub single: bool,
 }
 
+/// LLVM's command line.
+const FLAGS: [&CStr; 3] = [
+    c"mvbc",
+    // Once a tag has been tested, longer runs of code than usual are worth copying so that it need
+    // not be tested again.
+    c"-jump-threading-threshold=24",
+    // LLVM takes an address with more uses than this to have escaped, and then keeps none of the
+    // unboxed variables in registers. Its own limit is 100.
+    c"-capture-tracking-max-uses-to-explore=5000",
+];
+
 /// Compiles a program into one or more outputs, which are made in parallel.
 pub fn compile(program: &Program, settings: Settings) -> Result<Vec<Vec<u8>>> {
     static START: Once = Once::new();
     START.call_once(|| {
         // If this fails there is no target, and `machine` says so.
         let _ = Target::initialize_native(&InitializationConfig::default());
-        // Once a tag has been tested, longer runs of code than usual are worth copying so that it
-        // need not be tested again.
-        let flags = [c"mvbc".as_ptr(), c"-jump-threading-threshold=24".as_ptr()];
+        let flags = FLAGS.map(CStr::as_ptr);
         // SAFETY: these are terminated constants, and no other thread is using LLVM yet.
-        unsafe {
-            inkwell::llvm_sys::support::LLVMParseCommandLineOptions(2, flags.as_ptr(), c"".as_ptr())
-        };
+        unsafe { LLVMParseCommandLineOptions(flags.len() as i32, flags.as_ptr(), c"".as_ptr()) };
     });
     let lay_out = |routines: &Vec<ir::Routine>| {
         routines
