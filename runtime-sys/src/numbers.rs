@@ -3,7 +3,7 @@
 use std::mem::ManuallyDrop;
 
 use mvbc_runtime::context::{self, Site};
-use mvbc_runtime::{Number, Value, number};
+use mvbc_runtime::{Arithmetic, Number, Value, number};
 
 /// `operand` is twice the number of the operand, plus 1 if the value is to be dropped.
 #[unsafe(no_mangle)]
@@ -89,7 +89,7 @@ unsafe extern "C-unwind" fn mvbc_order_of(
 }
 
 macro_rules! on_numbers {
-    ($($export:ident $operation:path;)*) => {$(
+    ($($export:ident $operation:expr;)*) => {$(
         /// Each operand is a number or null.
         #[unsafe(no_mangle)]
         unsafe extern "C-unwind" fn $export(a_head: u64, a_body: u64, b_head: u64, b_body: u64, site: &'static Site) -> Value {
@@ -97,7 +97,7 @@ macro_rules! on_numbers {
             // SAFETY: the words are those of operands.
             let (a, b) = unsafe { (Value::borrowed(a_head, a_body), Value::borrowed(b_head, b_body)) };
             match a.as_number().zip(b.as_number()) {
-                Some((a, b)) => $operation(a, b).into(),
+                Some((a, b)) => ($operation)(a, b).into(),
                 None => Value::NULL,
             }
         }
@@ -105,9 +105,9 @@ macro_rules! on_numbers {
 }
 
 on_numbers! {
-    mvbc_add_numbers std::ops::Add::add;
-    mvbc_subtract_numbers std::ops::Sub::sub;
-    mvbc_multiply_numbers std::ops::Mul::mul;
+    mvbc_add_numbers |a: Number, b| a.apply_inline(Arithmetic::Add, b);
+    mvbc_subtract_numbers |a: Number, b| a.apply_inline(Arithmetic::Subtract, b);
+    mvbc_multiply_numbers |a: Number, b| a.apply_inline(Arithmetic::Multiply, b);
     mvbc_divide_numbers std::ops::Div::div;
     mvbc_quotient_numbers Number::quotient;
     mvbc_remainder_numbers std::ops::Rem::rem;

@@ -61,7 +61,7 @@ def program(seed: int, setting: list[str]) -> tuple[str, dict[int, str]]:
 def outputs(command: list[str], runner: list[str], folder: Path) -> list[str]:
     """What each routine prints in one build. The last item says how the build or the run ended."""
     try:
-        built = subprocess.run(command, cwd=folder, capture_output=True, timeout=BUILD_SECONDS)
+        built = subprocess.run(command, cwd=folder, capture_output=True, timeout=BUILD_SECONDS, check=False)
         if built.returncode != 0:
             errors = re.findall(r".*(?:error|panic).*", built.stderr.decode("latin-1"))
             return [f"no build: status {built.returncode} {errors[:1]}"]
@@ -69,6 +69,7 @@ def outputs(command: list[str], runner: list[str], folder: Path) -> list[str]:
             [*runner, "./main"],
             cwd=folder,
             stdin=subprocess.DEVNULL,
+            check=False,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             timeout=RUN_SECONDS,

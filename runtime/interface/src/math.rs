@@ -29,15 +29,14 @@ pub enum Math {
 impl Options {
     #[inline]
     pub fn math(&self) -> Math {
-        let by_option = [
-            (Opt::StringMath, Math::String),
-            (Opt::IeeeMaths, Math::Binary),
-            (Opt::ScaledMath, Math::Scaled),
-            (Opt::DecimalMath, Math::Decimal),
-            (Opt::ExactMath, Math::Exact),
-        ];
-        let chosen = by_option.into_iter().find(|&(option, _)| self.has(option));
-        chosen.map_or(Math::Binary, |(_, math)| math)
+        match self {
+            _ if self.has(Opt::StringMath) => Math::String,
+            _ if self.has(Opt::IeeeMaths) => Math::Binary,
+            _ if self.has(Opt::ScaledMath) => Math::Scaled,
+            _ if self.has(Opt::DecimalMath) => Math::Decimal,
+            _ if self.has(Opt::ExactMath) => Math::Exact,
+            _ => Math::Binary,
+        }
     }
 }
 

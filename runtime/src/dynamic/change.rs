@@ -21,10 +21,8 @@ pub enum Change {
 /// `array<field, value, subvalue> = new`. A negative position appends.
 #[inline(always)]
 pub fn replace(array: &mut Value, field: i64, value: i64, subvalue: i64, new: &Value) {
-    match new.as_any_int().filter(|_| subvalue == 0) {
-        Some(number) if let Some(old) = old_element(array, field, value) => {
-            *old = Value::int(number)
-        }
+    match new.as_numeral_element().filter(|_| subvalue == 0) {
+        Some(number) if let Some(old) = old_element(array, field, value) => *old = number,
         _ => replace_any(array, field, value, subvalue, new),
     }
 }
@@ -36,6 +34,10 @@ fn replace_any(array: &mut Value, field: i64, value: i64, subvalue: i64, new: &V
         && highest_mark(&stored) < if value == 0 { mark::FIELD } else { mark::VALUE }
         && !stored.is_identical(&STORED_NULL)
         && ((field | value) >= 0 || !stored.is_empty());
+    // A record that is taken from a table, changed and put back is shared at its first change.
+    if is_simple && field > 0 && array.is_shared() && is_small_and_unpacked(array) {
+        array.unshared();
+    }
     match is_simple
         .then(|| old_element(array, field, value))
         .flatten()
@@ -43,6 +45,12 @@ fn replace_any(array: &mut Value, field: i64, value: i64, subvalue: i64, new: &V
         Some(old) => *old = stored,
         None => change(array, Change::Replace, [field, value, subvalue], &stored),
     }
+}
+
+#[inline]
+fn is_small_and_unpacked(array: &Value) -> bool {
+    let unpacked = array.as_long().filter(|long| long.prefers_elements());
+    (unpacked.and_then(Long::elements)).is_some_and(|(_, all)| all.len() < FEW)
 }
 
 /// The field or value that the usual replacement in an unpacked array is to take the place of. One

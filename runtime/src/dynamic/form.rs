@@ -149,8 +149,8 @@ pub fn element(value: &Value) -> Value {
     let is_word = value
         .as_short()
         .is_some_and(|(bytes, _)| bytes & (u128::MAX / 255 * 64) != 0);
-    match value.as_any_int() {
-        Some(number) => Value::int(number),
+    match value.as_numeral_element() {
+        Some(number) => number,
         None if is_word => value.clone(),
         None => other_element(value),
     }

@@ -36,6 +36,17 @@ impl Number {
         }
     }
 
+    /// As `apply`, with nothing called or put in memory on the way.
+    #[inline(always)]
+    pub fn apply_inline(self, operator: Arithmetic, other: Self) -> Self {
+        match (self, other) {
+            (Self::Int(a), Self::Int(b)) if let Some(result) = on_integers(operator, a, b) => {
+                Self::Int(result)
+            }
+            _ => operate(math(), operator, self, other),
+        }
+    }
+
     /// FADD and its kin, whose results are never cut.
     pub fn unscaled(self, operator: Arithmetic, other: Self) -> Self {
         match math() {
@@ -101,7 +112,14 @@ fn operate_rarely(math: Math, operator: Arithmetic, a: Number, b: Number) -> Num
 
 #[inline(always)]
 fn operate(math: Math, operator: Arithmetic, a: Number, b: Number) -> Number {
-    let (a, b) = (operand(math, a), operand(math, b));
+    match math {
+        Math::Exact => on_operands(Math::Exact, operator, a, b),
+        _ => on_operands(math, operator, operand(math, a), operand(math, b)),
+    }
+}
+
+#[inline(always)]
+fn on_operands(math: Math, operator: Arithmetic, a: Number, b: Number) -> Number {
     match operator {
         Arithmetic::Remainder if b.is_zero() && option(Opt::ModZeroIsDividend) => return a,
         Arithmetic::Divide if b.is_zero() => {

@@ -13,6 +13,15 @@ pub struct Scaled {
     pub decimals: i32,
 }
 
+const FLOAT_POWERS: [f64; POWERS.len()] = {
+    let (mut all, mut at) = ([0.0; POWERS.len()], 0);
+    while at < all.len() {
+        all[at] = POWERS[at] as f64;
+        at += 1;
+    }
+    all
+};
+
 /// For each power of ten, a multiplier and a shift that divide by it.
 const RECIPROCALS: [(u64, u32); 19] = {
     let (mut all, mut at) = ([(0, 0); 19], 0);
@@ -97,16 +106,20 @@ impl Scaled {
     }
 
     /// Generated code does the same while the mantissa is one that a float holds.
-    #[inline]
+    #[inline(always)]
     pub fn to_f64(self) -> f64 {
         let is_small = self.mantissa.unsigned_abs() <= 1 << 53 && self.decimals < 19;
         let Self { mantissa, decimals } = if is_small { self } else { self.trimmed() };
-        match POWERS.get(decimals as usize) {
-            Some(&power) => mantissa as f64 / power as f64,
-            None => format!("{mantissa}e{}", -decimals)
-                .parse()
-                .unwrap_or_default(),
+        match FLOAT_POWERS.get(decimals as usize) {
+            Some(power) => mantissa as f64 / power,
+            None => Self { mantissa, decimals }.parsed_as_f64(),
         }
+    }
+
+    #[cold]
+    fn parsed_as_f64(self) -> f64 {
+        let text = format!("{}e{}", self.mantissa, -self.decimals);
+        text.parse().unwrap_or_default()
     }
 
     #[inline]

@@ -79,8 +79,15 @@ impl Wide {
     }
 
     /// The same number, if it is an integer of 64 bits or a decimal whose mantissa is one.
+    #[inline(always)]
+    pub fn exactly(self) -> Option<Scaled> {
+        // Each zero at its end is a zero bit too, and dropping it saves fewer than four bits.
+        let size = self.mantissa.unsigned_abs();
+        (size.leading_zeros() + 4 * size.trailing_zeros() >= 64).then(|| self.without_zeros())?
+    }
+
     #[inline]
-    pub fn exactly(mut self) -> Option<Scaled> {
+    fn without_zeros(mut self) -> Option<Scaled> {
         if self.decimals < 0 {
             let power = 10_i128.checked_pow(self.decimals.unsigned_abs())?;
             self = Self::new(self.mantissa.checked_mul(power)?, 0);
@@ -92,7 +99,7 @@ impl Wide {
                 return small;
             }
             let size = self.mantissa.unsigned_abs();
-            if self.decimals == 0 || !size.is_multiple_of(10) {
+            if self.decimals == 0 || size % 2 == 1 || !size.is_multiple_of(5) {
                 return small.filter(|it| it.decimals <= DECIMALS_LIMIT);
             }
             self = Self::new(

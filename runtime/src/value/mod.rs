@@ -215,10 +215,13 @@ impl Value {
         (self.head == u64::from(tag::EXACT)).then_some(self.body as i64)
     }
 
-    /// The same, also for the text of an integer that is held as one.
-    #[inline]
-    pub(crate) fn as_any_int(&self) -> Option<i64> {
-        (self.head | 2 == u64::from(tag::NUMERAL)).then_some(self.body as i64)
+    /// A copy as an element holds it, if it is an integer or is a numeral that is held as its number.
+    #[inline(always)]
+    pub(crate) fn as_numeral_element(&self) -> Option<Self> {
+        match self.head | 2 == u64::from(tag::NUMERAL) {
+            true => Some(Self::int(self.body as i64)),
+            false => (self.tag() == tag::NUMERAL).then(|| Self::raw(self.head, self.body)),
+        }
     }
 
     /// Its number, if it is held as one.
