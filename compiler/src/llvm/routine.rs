@@ -5,6 +5,7 @@ use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::module::Linkage;
 use inkwell::values::FunctionValue;
 
+use super::DebugLevel;
 use super::emitter::{Emitted, Emitter, Plan};
 use super::heat::Heat;
 use super::layout::{CODE, Layout, SLOT};
@@ -12,7 +13,7 @@ use super::module::Shared;
 use super::paragraphs::Treatment;
 use super::statements::{EXITED, RESUME_AT};
 use crate::check::calls::RoutineId;
-use crate::lower::ir::{Expression, Operation, Type};
+use crate::lower::ir::{Expression, Instruction, Operation, Type};
 
 /// The size of the runtime's `context::Frame`.
 const FRAME: usize = 48;
@@ -225,6 +226,14 @@ impl Emitter<'_, '_> {
         )?;
         for (at, &address) in layout.parameters.iter().enumerate() {
             self.store(self.numbers, address, self.load_pointer(arguments, at * 8)?)?;
+        }
+        // A debugger that stops at the start of the routine can then show its COMMON.
+        if shared.settings.debug == DebugLevel::Full {
+            for (instruction, _) in &self.routine.blocks[0].instructions {
+                if let Instruction::Declare(block) = instruction {
+                    self.declare_common(*block)?;
+                }
+            }
         }
         // However the first region ends, the routine does: a RETURN TO here has no GOSUB to end.
         self.call_region(self.plan.functions[0])?;

@@ -84,7 +84,7 @@ fn strict_makes_a_warning_fatal() {
 
 #[test]
 fn inference_unboxes_counters_and_numeric_arrays() {
-    let source = "DIM T(9)\nFOR I = 1 TO 9\nT(I) = I / 2\nNEXT I\nS = T(3) : 'x'\nCRT S";
+    let source = "$OPTIONS IEEE.MATHS\nDIM T(9)\nFOR I = 1 TO 9\nT(I) = I / 2\nNEXT I\nS = T(3) : 'x'\nCRT S";
     let folder = Folder::with(&[("main.b", source)]);
     let ir = printed(folder.mvbc(&["build", "main.b", "--emit", "ir"]));
     for wanted in [

@@ -1,5 +1,7 @@
 //! Objects, archives and shared libraries of BASIC.
 
+use mvbc_interface::abi::VERSION;
+
 use crate::folder::{Folder, MVBC, complaint, printed, sample};
 
 pub fn with_pricing() -> Folder {
@@ -146,7 +148,7 @@ fn objects_and_archives_link_and_are_checked() {
     let mut object = std::fs::read(folder.path("TWO.o")).unwrap();
     let at = object
         .windows(13)
-        .position(|it| it == b"subroutine\t1\t")
+        .position(|it| it == format!("subroutine\t{VERSION}\t").as_bytes())
         .unwrap();
     object[at + 11] = b'9';
     folder.write("TWO.o", object);

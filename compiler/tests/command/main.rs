@@ -13,6 +13,7 @@ mod gdb;
 mod generated;
 mod language_server;
 mod libraries;
+mod long_routines;
 mod network;
 mod project;
 mod samples;
