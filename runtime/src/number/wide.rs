@@ -113,7 +113,9 @@ impl Wide {
     #[inline]
     pub fn cut(self, decimals: u32) -> Option<Scaled> {
         let (mut size, mut kept) = (self.mantissa.unsigned_abs(), self.decimals);
-        while size > LARGEST && kept > 0 {
+        // Generated code also takes the least integer to fit.
+        let largest = LARGEST + u128::from(self.mantissa < 0);
+        while size > largest && kept > 0 {
             (size, kept) = (size / 10, kept - 1);
         }
         let fitting = Self::new(size as i128 * self.mantissa.signum(), kept);
