@@ -1,10 +1,11 @@
 //! How the generated exports turn pointers to values into the arguments of Rust functions.
 
 use mvbc_runtime::{Value, fatal};
+use smallvec::SmallVec;
 
 /// # Safety
 /// `first` points at `count` references.
-pub unsafe fn list(first: *const &Value, count: usize, operand: usize) -> Vec<Value> {
+pub unsafe fn list(first: *const &Value, count: usize, operand: usize) -> SmallVec<[Value; 4]> {
     // SAFETY: as the caller promises.
     (0..count)
         .map(|at| unsafe { *first.add(at) }.assigned(operand + at).clone())

@@ -6,7 +6,7 @@
 
 use super::heat::{Heat, heat_of_blocks};
 use super::paragraphs::{Treatment, treatments};
-use crate::lower::ir::{Routine, Storage, Terminator};
+use crate::lower::ir::{Routine, Storage, Terminator, Variable};
 use crate::lower::regions::Regions;
 
 /// The size of a value.
@@ -28,7 +28,8 @@ pub enum Home {
 
 pub struct Layout {
     pub homes: Vec<Home>,
-    /// Where in the numbers a variable has its unboxed copy, if it has one.
+    /// Where in the numbers a variable has its unboxed copy, if it has one. An array has the address
+    /// of its cells there, and a view also the rows and the columns.
     pub shadows: Vec<Option<usize>>,
     /// Where the address of each parameter is kept, and of each COMMON block.
     pub parameters: Vec<usize>,
@@ -65,10 +66,10 @@ impl Layout {
             .iter()
             .map(|_| reserve(&mut numbers))
             .collect();
-        let homes = routine
-            .variables
-            .iter()
-            .map(|variable| match variable.storage {
+        let mut homes: Vec<Home> = Vec::with_capacity(routine.variables.len());
+        for variable in &routine.variables {
+            let home = match variable.storage {
+                _ if let Some(array) = variable.view_of => homes[array.0],
                 Storage::Parameter(at) => Home::Indirect {
                     address: parameters[at],
                     offset: 0,
@@ -83,11 +84,16 @@ impl Layout {
                     owner: reserve(&mut slots),
                 },
                 Storage::Local => Home::Unboxed(reserve(&mut numbers)),
-            });
-        let homes = homes.collect();
-        let shadows = (routine.variables.iter())
-            .map(|variable| variable.shadowed.then(|| reserve(&mut numbers)))
-            .collect();
+            };
+            homes.push(home);
+        }
+        let shadow = |variable: &Variable| {
+            let is_view = variable.view_of.is_some();
+            let offset = (variable.shadowed || is_view).then(|| reserve(&mut numbers));
+            numbers += if is_view { SLOT } else { 0 };
+            offset
+        };
+        let shadows = routine.variables.iter().map(shadow).collect();
         let regions = Regions::of(routine);
         let mut resumed: Vec<usize> = routine
             .blocks

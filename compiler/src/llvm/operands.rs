@@ -38,6 +38,10 @@ impl<'c> Emitter<'c, '_> {
                         .build_int_z_extend(is_float, self.shared.word, "")?,
                 )
             }
+            Operation::Apart(a, b) => {
+                let addresses = [self.variable(*a)?.into(), self.variable(*b)?.into()];
+                Operand::Int(self.call_for_int("are_apart", &addresses)?)
+            }
             Operation::Null => Operand::Plain((self.tag(tag::NULL), self.int(0))),
             Operation::Text(bytes) => match short_words(bytes) {
                 Some((head, body)) => Operand::Plain((self.int(head), self.int(body))),

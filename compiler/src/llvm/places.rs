@@ -2,7 +2,7 @@
 
 use inkwell::IntPredicate;
 use inkwell::types::IntType;
-use inkwell::values::{IntValue, PointerValue};
+use inkwell::values::{BasicMetadataValueEnum, IntValue, PointerValue};
 use mvbc_interface::Opt;
 use mvbc_interface::abi::tag;
 
@@ -58,16 +58,19 @@ impl<'c> Emitter<'c, '_> {
         );
         if let [row] | [row, _] = subscripts[..] {
             let column = subscripts.get(1).copied().unwrap_or(self.int(1));
-            return self.call_for_pointer(
-                "element",
-                &[
-                    site.into(),
-                    array.into(),
-                    row.into(),
-                    column.into(),
-                    count.into(),
-                ],
-            );
+            let mut arguments = vec![site.into(), array.into()];
+            arguments.extend([row, column, count].map(BasicMetadataValueEnum::from));
+            let Some(shape) = self.shape(*id)? else {
+                return self.call_for_pointer("element", &arguments);
+            };
+            arguments.push(self.load_pointer(shape, 0)?.into());
+            for at in 0..2 {
+                arguments.push(match self.sizes(*id) {
+                    [] => self.load_word(shape, 8 + 8 * at)?.into(),
+                    sizes => self.int(sizes.get(at).copied().unwrap_or(1)).into(),
+                });
+            }
+            return self.call_for_pointer("element_within", &arguments);
         }
         let list = self.list(&subscripts)?;
         self.enter_site(site)?;
@@ -147,10 +150,33 @@ impl<'c> Emitter<'c, '_> {
 
     /// The address of a variable's unboxed copy, if it has one.
     fn shadow(&self, id: VariableId) -> Emitted<Option<PointerValue<'c>>> {
+        match self.routine.variables[id.0].is_array {
+            true => Ok(None),
+            false => self.shape(id),
+        }
+    }
+
+    /// The address of what is kept of an array that cannot move.
+    fn shape(&self, id: VariableId) -> Emitted<Option<PointerValue<'c>>> {
         let offset = self.plan.layout.shadows[id.0];
         offset
             .map(|offset| self.offset(self.numbers, offset))
             .transpose()
+    }
+
+    pub fn pin(&mut self, id: VariableId) -> Emitted<()> {
+        let Some(shape) = self.shape(id)? else {
+            return Ok(());
+        };
+        let matrix = self.call_for_pointer("matrix_in", &[self.variable(id)?.into()])?;
+        self.store(shape, 0, self.load_pointer(matrix, 8)?)?;
+        if self.sizes(id).is_empty() {
+            self.store_words(
+                self.offset(shape, 8)?,
+                self.load_words(self.offset(matrix, 16)?)?,
+            )?;
+        }
+        Ok(())
     }
 
     pub fn cells(&self, id: VariableId) -> Cells<'c> {
@@ -239,7 +265,9 @@ impl<'c> Emitter<'c, '_> {
             let sizes = Argument::List(self.sizes(id).iter().map(size).collect());
             let arguments = [Argument::Place(Place::Variable(id)), sizes];
             return match self.routine.variables[id.0].storage {
-                Storage::Local => self.perform("dimension", &arguments),
+                Storage::Local => self
+                    .perform("dimension", &arguments)
+                    .and_then(|()| self.pin(id)),
                 _ => self.dimension_common(id, &arguments),
             };
         };

@@ -106,6 +106,7 @@ impl<'c> Emitter<'c, '_> {
             Instruction::Forget(id) => self.forget(*id),
             Instruction::Declare(block) => self.declare_common(*block),
             Instruction::Allocate(array) => self.allocate_array(*array),
+            Instruction::Pin(view) => self.pin(*view),
             Instruction::Fill(array, value) => self.fill(*array, value),
         }
     }

@@ -38,7 +38,7 @@ pub fn is_inlinable(routine: &Routine) -> bool {
         })
 }
 
-fn is_frameless(used: Use) -> bool {
+pub(super) fn is_frameless(used: Use) -> bool {
     (used.builtin())
         .is_none_or(|row| row.pure || ["replace", "insert", "delete"].contains(&row.name()))
 }

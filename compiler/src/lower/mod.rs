@@ -226,6 +226,7 @@ impl<'a> Lowerer<'a> {
             stored: Type::ANY,
             unboxed: false,
             shadowed: false,
+            view_of: None,
         };
         let mut lowered = ir::Routine {
             header,

@@ -37,18 +37,23 @@ pub fn concatenate(operands: &[&Value]) -> Value {
 /// Text of modest length, in one pass and with at most one allocation.
 #[inline(always)]
 fn gather(operands: &[&Value]) -> Option<Value> {
-    if let [a, b] = operands
-        && let Some(((a, a_len), (b, b_len))) = a.as_short().zip(b.as_short())
-        && a_len + b_len <= SHORT_LIMIT
-    {
-        return Some(Value::short(a | b << (8 * a_len), a_len + b_len));
-    }
-    let (mut buffer, mut len) = ([MaybeUninit::<u8>::uninit(); GATHERED + 16], 0);
-    for operand in operands {
-        let piece = match operand.as_int() {
-            Some(number) => number::spell_int(number).as_short(),
-            None => operand.as_short(),
+    // What fits in a value is gathered in registers, since reading it back from memory would have
+    // to wait for the stores.
+    let (mut start, mut len, mut rest) = (0, 0, operands);
+    loop {
+        let [next, later @ ..] = rest else {
+            return Some(Value::short(start, len));
         };
+        let Some((bytes, more)) = as_short_text(next).filter(|(_, more)| len + more <= SHORT_LIMIT)
+        else {
+            break;
+        };
+        (start, len, rest) = (start | bytes << (8 * len), len + more, later);
+    }
+    let mut buffer = [MaybeUninit::<u8>::uninit(); GATHERED + 16];
+    buffer[..16].write_copy_of_slice(&start.to_le_bytes());
+    for operand in rest {
+        let piece = as_short_text(operand);
         let (room, more) = (buffer.get_mut(len..)?, piece.map_or(0, |(_, more)| more));
         len += match piece {
             // A copy of fixed size is two instructions, where one of any size is a call.
@@ -67,6 +72,14 @@ fn gather(operands: &[&Value]) -> Option<Value> {
     }
     // SAFETY: each operand has written the bytes that it added to `len`.
     Some(unsafe { buffer[..len].assume_init_ref() }.into())
+}
+
+#[inline(always)]
+fn as_short_text(operand: &Value) -> Option<(u128, usize)> {
+    match operand.as_int() {
+        Some(number) => number::spell_int(number).as_short(),
+        None => operand.as_short(),
+    }
 }
 
 #[inline(never)]

@@ -1,10 +1,13 @@
 //! Replacing, inserting and deleting an element.
 
 use std::cell::Cell;
+use std::mem::ManuallyDrop;
 
 use mvbc_interface::abi::SHORT_LIMIT;
 
-use super::form::{FEW, MANY, STORED_NULL, element, highest_mark, is_eager, unpacked};
+use super::form::{
+    FEW, MANY, STORED_NULL, element, highest_mark, is_eager, plain_element, unpacked,
+};
 use super::packed::{Reach, reach, splice};
 use super::{Path, locate, pieces};
 use crate::context::option;
@@ -21,10 +24,15 @@ pub enum Change {
 /// `array<field, value, subvalue> = new`. A negative position appends.
 #[inline(always)]
 pub fn replace(array: &mut Value, field: i64, value: i64, subvalue: i64, new: &Value) {
-    match new.as_numeral_element().filter(|_| subvalue == 0) {
-        Some(number) if let Some(old) = old_element(array, field, value) => *old = number,
-        _ => replace_any(array, field, value, subvalue, new),
+    // Nothing on this path is a call, so it saves no registers.
+    if subvalue == 0
+        && let Some(plain) = plain_element(new)
+        && let Some(old) = old_element::<false>(array, field, value)
+        && !old.is_counted()
+    {
+        return std::mem::forget(std::mem::replace(old, ManuallyDrop::into_inner(plain)));
     }
+    replace_any(array, field, value, subvalue, new);
 }
 
 #[inline(never)]
@@ -39,7 +47,7 @@ fn replace_any(array: &mut Value, field: i64, value: i64, subvalue: i64, new: &V
         array.unshared();
     }
     match is_simple
-        .then(|| old_element(array, field, value))
+        .then(|| old_element::<true>(array, field, value))
         .flatten()
     {
         Some(old) => *old = stored,
@@ -54,14 +62,18 @@ fn is_small_and_unpacked(array: &Value) -> bool {
 }
 
 /// The field or value that the usual replacement in an unpacked array is to take the place of. One
-/// that is just past the end is added.
+/// that is just past the end is added, if there is room or it may allocate.
 #[inline(always)]
-fn old_element(array: &mut Value, field: i64, value: i64) -> Option<&mut Value> {
+fn old_element<const ALLOCATES: bool>(
+    array: &mut Value,
+    field: i64,
+    value: i64,
+) -> Option<&mut Value> {
     let (mut index, mut position, mut wanted) = (array.free_to_change()?, field, mark::FIELD);
     if value != 0 {
         (position, wanted) = (value, mark::VALUE);
         if index.top.get() == mark::FIELD {
-            let fields = index.elements.get_mut()?.as_vec()?;
+            let fields = index.plain_elements(mark::FIELD)?;
             index = fields
                 .get_mut(field.wrapping_sub(1) as usize)?
                 .free_to_change()?;
@@ -69,18 +81,16 @@ fn old_element(array: &mut Value, field: i64, value: i64) -> Option<&mut Value> 
             return None;
         }
     }
-    let is_at_level = index.top.get() == wanted;
-    let elements = index.elements.get_mut().filter(|_| is_at_level)?.as_vec()?;
-    let (len, mut at) = (elements.len(), position.wrapping_sub(1) as usize);
-    if at >= len {
-        if !(at == len || position == -1 && len > 1) || len == FEW || len == MANY {
-            return None;
-        }
-        elements.push(Value::EMPTY);
-        index.publish();
-        at = len;
+    let elements = index.plain_elements(wanted)?;
+    let (len, at) = (elements.len(), position.wrapping_sub(1) as usize);
+    if at < len {
+        return index.plain_elements(wanted)?.get_mut(at);
     }
-    index.elements.get_mut()?.as_vec()?.get_mut(at)
+    let appends = (at == len || position == -1 && len > 1) && len != FEW && len != MANY;
+    if !appends || !ALLOCATES && len == elements.capacity() {
+        return None;
+    }
+    index.push_plain(wanted)
 }
 
 /// INS.

@@ -1,6 +1,7 @@
 //! When text is unpacked, and how its elements are held.
 
 use std::borrow::Cow;
+use std::mem::ManuallyDrop;
 
 use mvbc_interface::abi::SHORT_LIMIT;
 
@@ -154,6 +155,24 @@ pub fn element(value: &Value) -> Value {
         None if is_word => value.clone(),
         None => other_element(value),
     }
+}
+
+/// The same for a numeral or a word of ASCII, which has no marks and owns nothing.
+#[inline(always)]
+pub fn plain_element(value: &Value) -> Option<ManuallyDrop<Value>> {
+    const EACH_BYTE: u128 = u128::MAX / 255;
+    let is_plain =
+        |&(bytes, _): &(u128, _)| bytes & (EACH_BYTE * 64) != 0 && bytes & (EACH_BYTE * 128) == 0;
+    let word = || {
+        value
+            .as_short()
+            .filter(is_plain)
+            .map(|(bytes, len)| Value::short(bytes, len))
+    };
+    value
+        .as_numeral_element()
+        .or_else(word)
+        .map(ManuallyDrop::new)
 }
 
 #[inline(never)]

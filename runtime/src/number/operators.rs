@@ -72,6 +72,16 @@ pub fn whole(number: Number) -> Number {
     }
 }
 
+/// An integer from 0 to `i32::MAX`, or the digits of one. Anything else gives the next number.
+pub fn small_integer(value: &Value) -> usize {
+    const NONE: u64 = 1 << 31;
+    let held = match value.as_short().and(value.as_packed()) {
+        Some(bytes) => Some(super::compact(bytes)),
+        None => value.as_numeral_element(),
+    };
+    (held.and_then(|it| it.as_int())).map_or(NONE, |number| NONE.min(number as u64)) as usize
+}
+
 /// INT of a value.
 pub fn integer(value: &Value) -> Value {
     match math() {

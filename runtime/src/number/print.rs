@@ -7,7 +7,7 @@ use crate::context::{option, precision};
 use crate::{Opt, Value, fatal};
 
 /// A number as the running routine's PRECISION shows it. There is none for a large float.
-#[inline]
+#[inline(always)]
 pub fn shown(number: Number) -> Option<Scaled> {
     let is_full = option(Opt::FullPrecision);
     let shortened = match number {

@@ -112,6 +112,23 @@ impl Index {
         }
     }
 
+    /// The elements, if they are divided at `mark` and nothing need be told when they change.
+    #[inline(always)]
+    pub fn plain_elements(&mut self, mark: u8) -> Option<&mut Vec<Value>> {
+        let is_at_level = self.top.get() == mark;
+        self.elements.get_mut().filter(|_| is_at_level)?.as_vec()
+    }
+
+    /// Adds an empty field or value to those.
+    #[inline(always)]
+    pub fn push_plain(&mut self, mark: u8) -> Option<&mut Value> {
+        let elements = self.elements.get_mut()?.as_vec()?;
+        elements.push(Value::EMPTY);
+        self.first.set(elements.as_ptr());
+        self.published.get_mut()[usize::from(mark == mark::VALUE)] = elements.len();
+        elements.last_mut()
+    }
+
     /// The highest of the field, value and subvalue marks in some text, or the last if none is.
     pub fn top_of(bytes: &[u8]) -> u8 {
         let found = [mark::FIELD, mark::VALUE]

@@ -307,11 +307,17 @@ impl Value {
         }
     }
 
+    /// Whether it refers to something on the heap.
+    #[inline]
+    pub(crate) fn is_counted(&self) -> bool {
+        self.tag() >= tag::LONG
+    }
+
     /// The reference count of a value on the heap.
     #[inline]
     fn references(&self) -> Option<&std::cell::Cell<u32>> {
         // SAFETY: everything that a value points at starts with its count.
-        (self.tag() >= tag::LONG).then(|| unsafe { &*self.pointer() })
+        self.is_counted().then(|| unsafe { &*self.pointer() })
     }
 
     /// A view of the value that generated code has passed as two words.

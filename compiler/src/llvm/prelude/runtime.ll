@@ -19,8 +19,8 @@
 ; The count, four times the debt plus 1 if divided and 2 if each byte is known to be a character,
 ; the bytes (null while unpacked), their length, their capacity, and the index.
 %long = type { i32, i32, ptr, i64, i64, ptr }
-; The count, the cells, the rows and the columns.
-%matrix = type { i32, ptr, i64, i64 }
+; The count, the cells, the rows, the columns and the number of elements.
+%matrix = type { i32, ptr, i64, i64, i64 }
 
 @mvbc_state = external global %state
 

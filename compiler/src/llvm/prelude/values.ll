@@ -160,6 +160,22 @@ define internal void @release(ptr %slot) {
   ret void
 }
 
+@no_matrix = private unnamed_addr constant %matrix zeroinitializer
+
+; The array that a variable holds, or else one with no rows.
+define internal ptr @matrix_in(ptr %variable) alwaysinline {
+  %head = load i64, ptr %variable
+  %is.array = icmp eq i64 %head, 33
+  br i1 %is.array, label %array, label %none, !prof !0
+array:
+  %second = getelementptr i64, ptr %variable, i64 1
+  %body = load i64, ptr %second
+  %matrix = inttoptr i64 %body to ptr
+  ret ptr %matrix
+none:
+  ret ptr @no_matrix
+}
+
 ; The address of an element. `count` is the number of subscripts that were written.
 define internal ptr @element(ptr %site, ptr %array, i64 %row, i64 %column, i64 %count) {
 entry:
@@ -167,13 +183,22 @@ entry:
   %is.array = icmp eq i64 %head, 33
   br i1 %is.array, label %check, label %slow, !prof !0
 check:
-  %second = getelementptr i64, ptr %array, i64 1
-  %body = load i64, ptr %second
-  %matrix = inttoptr i64 %body to ptr
+  %matrix = call ptr @matrix_in(ptr %array)
+  %cells.at = getelementptr %matrix, ptr %matrix, i64 0, i32 1
   %rows.at = getelementptr %matrix, ptr %matrix, i64 0, i32 2
   %columns.at = getelementptr %matrix, ptr %matrix, i64 0, i32 3
+  %cells = load ptr, ptr %cells.at
   %rows = load i64, ptr %rows.at
   %columns = load i64, ptr %columns.at
+  %cell = call ptr @element_within(ptr %site, ptr %array, i64 %row, i64 %column, i64 %count, ptr %cells, i64 %rows, i64 %columns) alwaysinline
+  ret ptr %cell
+slow:
+  %other = call ptr @slow_element(ptr %site, ptr %array, i64 %row, i64 %column, i64 %count)
+  ret ptr %other
+}
+
+; The same where the array's shape is known.
+define internal ptr @element_within(ptr %site, ptr %array, i64 %row, i64 %column, i64 %count, ptr %cells, i64 %rows, i64 %columns) {
   %rows.before = sub i64 %row, 1
   %columns.before = sub i64 %column, 1
   %row.fits = icmp ult i64 %rows.before, %rows
@@ -183,8 +208,6 @@ check:
   %fits = and i1 %row.fits, %column.ok
   br i1 %fits, label %found, label %slow, !prof !0
 found:
-  %cells.at = getelementptr %matrix, ptr %matrix, i64 0, i32 1
-  %cells = load ptr, ptr %cells.at
   %skipped = mul i64 %rows.before, %columns
   %position = add i64 %skipped, %column
   %cell = getelementptr %value, ptr %cells, i64 %position
@@ -192,6 +215,42 @@ found:
 slow:
   %other = call ptr @slow_element(ptr %site, ptr %array, i64 %row, i64 %column, i64 %count)
   ret ptr %other
+}
+
+; 1 if the first variable is neither the second nor one of its elements.
+define internal i64 @are_apart(ptr %kept, ptr %stored) {
+  %matrix = call ptr @matrix_in(ptr %stored)
+  %cells.at = getelementptr %matrix, ptr %matrix, i64 0, i32 1
+  %len.at = getelementptr %matrix, ptr %matrix, i64 0, i32 4
+  %cells = load ptr, ptr %cells.at
+  %len = load i64, ptr %len.at
+  %address = ptrtoint ptr %kept to i64
+  %start = ptrtoint ptr %cells to i64
+  %offset = sub i64 %address, %start
+  %position = lshr i64 %offset, 4
+  %is.outside = icmp ugt i64 %position, %len
+  %is.other = icmp ne ptr %kept, %stored
+  %are = and i1 %is.outside, %is.other
+  %result = zext i1 %are to i64
+  ret i64 %result
+}
+
+define internal %value @fast.small_integer(ptr %function, ptr %site, i64 %head, i64 %body) {
+  %out = alloca %value
+  %is.int = call i1 @is_integer(i64 %head)
+  br i1 %is.int, label %fast, label %slow, !prof !3
+fast:
+  %bounded = call i64 @llvm.umin.i64(i64 %body, i64 2147483648)
+  %result = call %value @pair(i64 1, i64 %bounded)
+  call void @give(ptr %out, %value %result)
+  br label %return
+slow:
+  %other = call %value @slow1(ptr %function, ptr %site, i64 %head, i64 %body)
+  call void @give(ptr %out, %value %other)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
 }
 
 define internal ptr @slow_element(ptr %site, ptr %array, i64 %row, i64 %column, i64 %count) noinline cold {

@@ -73,7 +73,7 @@ impl Evaluator<'_> {
                 self.call(callee, arguments);
                 result.iter().for_each(|&id| self.write(id, Type::ASSIGNED));
             }
-            Instruction::Declare(_) | Instruction::Allocate(_) => {}
+            Instruction::Declare(_) | Instruction::Allocate(_) | Instruction::Pin(_) => {}
             Instruction::Forget(id) => self.write(*id, Type::UNASSIGNED),
             Instruction::Fill(array, value) => {
                 let ty = self.expression(value).assigned();
@@ -185,6 +185,7 @@ impl Evaluator<'_> {
                     ty => ty,
                 }
             }
+            Operation::Apart(..) => Type::BOOL,
             Operation::IsFloat(inner) => {
                 self.expression(inner);
                 Type::BOOL

@@ -60,13 +60,7 @@ pub(super) fn copy_loops(routine: &mut Routine, analysis: &Analysis) -> bool {
         let base = routine.blocks.len();
         for original in first..=last {
             let mut copy = routine.blocks[original].clone();
-            for to in copy.terminator.targets_mut() {
-                to.0 += if (first..=last).contains(&to.0) {
-                    base - first
-                } else {
-                    0
-                };
-            }
+            copy.move_targets(first..=last, base - first);
             before[last + 1].push(BlockId(routine.blocks.len()));
             routine.blocks.push(copy);
         }

@@ -3,6 +3,7 @@
 
 mod expressions;
 mod floats;
+mod steady;
 mod tracking;
 
 use std::collections::BTreeSet;
@@ -28,8 +29,10 @@ pub fn infer(routine: &mut Routine, optimise: bool) {
         return assume_nothing(routine);
     }
     let mut analysis = Analysis::solve(routine);
-    if floats::copy_loops(routine, &analysis) {
-        analysis = Analysis::solve(routine);
+    for copy_loops in [steady::copy_loops, floats::copy_loops] {
+        if copy_loops(routine, &analysis) {
+            analysis = Analysis::solve(routine);
+        }
     }
     analysis.apply(routine);
 }
@@ -332,6 +335,7 @@ impl Analysis {
                     .checked_sub(stored.low)
                     .is_some_and(|span| span < i64::MAX);
                 variable.unboxed = stored.is(Kinds::FLOAT) || (stored.is(Kinds::INT) && has_room);
+                variable.shadowed = !variable.unboxed;
             } else {
                 variable.unboxed = !self.tracking.lent[at] && !stored.may_be(Kinds::COUNTED);
                 variable.shadowed = !variable.unboxed && read_as_number[at];

@@ -47,7 +47,10 @@ pub struct Variable {
     /// It holds only numbers, and needs no address.
     pub unboxed: bool,
     /// It needs a box, but holds only numbers in places. There it is read from an unboxed copy.
+    /// For an array, what is kept in that way is the address of its cells.
     pub shadowed: bool,
+    /// It stands for this array in a loop that cannot change the array's shape.
+    pub view_of: Option<VariableId>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -87,6 +90,8 @@ pub enum Instruction {
     Declare(usize),
     /// Makes an array whose sizes are `fixed`.
     Allocate(VariableId),
+    /// Gives a view the present shape of its array.
+    Pin(VariableId),
     /// Makes a variable unassigned again.
     Forget(VariableId),
     /// `MAT array = value`.
@@ -173,6 +178,8 @@ pub enum Operation {
     /// A bound of FOR: a number, where null is a fault.
     Number(Box<Expression>),
     IsFloat(Box<Expression>),
+    /// Whether the first variable is neither the second nor one of its elements.
+    Apart(VariableId, VariableId),
     Compare(Relation, Box<[Expression; 2]>),
     And(Box<[Expression; 2]>),
     Or(Box<[Expression; 2]>),

@@ -88,6 +88,7 @@ impl Routine {
                 )
             }
             Instruction::Declare(block) => format!("declare /{}/", self.commons[*block].name),
+            Instruction::Pin(view) => format!("pin {}", self.name(*view)),
             Instruction::Forget(id) => format!("forget {}", self.name(*id)),
             Instruction::Fill(array, value) => {
                 format!("fill {}, {}", self.name(*array), self.expression(value))
@@ -166,6 +167,7 @@ impl Routine {
         match &expression.kind {
             Operation::Int(number) => number.to_string(),
             Operation::Decimal(mantissa, decimals) => format!("{mantissa}e-{decimals}"),
+            Operation::Apart(a, b) => format!("apart({}, {})", self.name(*a), self.name(*b)),
             Operation::IsFloat(inner) => format!("is_float({})", self.expression(inner)),
             Operation::Float(number) => format!("{number:?}"),
             Operation::Text(bytes) => format!("\"{}\"", bytes.escape_ascii()),

@@ -1,4 +1,6 @@
-//! Changes the variables that a block refers to.
+//! Changes the variables and the blocks that a block refers to.
+
+use std::ops::RangeInclusive;
 
 use super::{
     Argument, Block, Callee, Expression, Instruction, Operation, Place, Terminator, VariableId,
@@ -7,6 +9,13 @@ use super::{
 type Renaming<'r> = &'r dyn Fn(VariableId) -> VariableId;
 
 impl Block {
+    /// Makes its jumps to some blocks go to their copies, which come `offset` later.
+    pub fn move_targets(&mut self, copied: RangeInclusive<usize>, offset: usize) {
+        for to in self.terminator.targets_mut() {
+            to.0 += if copied.contains(&to.0) { offset } else { 0 };
+        }
+    }
+
     pub fn rename(&mut self, new: Renaming) {
         for (instruction, _) in &mut self.instructions {
             match instruction {
@@ -29,7 +38,9 @@ impl Block {
                     *result = result.map(new);
                 }
                 Instruction::Declare(_) => {}
-                Instruction::Allocate(id) | Instruction::Forget(id) => *id = new(*id),
+                Instruction::Allocate(id) | Instruction::Pin(id) | Instruction::Forget(id) => {
+                    *id = new(*id)
+                }
                 Instruction::Fill(array, value) => {
                     *array = new(*array);
                     value.rename(new);
@@ -63,6 +74,7 @@ impl Expression {
             | Operation::Text(_)
             | Operation::Null => {}
             Operation::Take(id) => *id = new(*id),
+            Operation::Apart(a, b) => (*a, *b) = (new(*a), new(*b)),
             Operation::Load(place) => place.rename(new),
             Operation::Arithmetic(_, pair)
             | Operation::Compare(_, pair)

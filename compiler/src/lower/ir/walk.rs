@@ -106,7 +106,7 @@ impl Instruction {
                 walk_call(callee, arguments, visit);
                 result.iter().for_each(|id| visit(Use::Lend(*id)));
             }
-            Self::Declare(_) | Self::Allocate(_) => {}
+            Self::Declare(_) | Self::Allocate(_) | Self::Pin(_) => {}
             Self::Forget(id) => visit(Use::Write(*id, None)),
             Self::Fill(array, value) => {
                 value.walk(visit);
@@ -133,6 +133,7 @@ impl Expression {
             | Operation::Decimal(..)
             | Operation::Float(_)
             | Operation::Text(_)
+            | Operation::Apart(..)
             | Operation::Null => {}
             Operation::Take(id) => visit(Use::Write(*id, None)),
             Operation::Load(place) => {
