@@ -22,6 +22,29 @@ impl<'c> Emitter<'c, '_> {
         site: PointerValue<'c>,
         operand: i64,
     ) -> Emitted<Operand<'c>> {
+        let listed = self.listed_number(expression)?;
+        let Some(words) = listed else {
+            return self.any_number(expression, site, operand);
+        };
+        let (result, [other, done]) = (self.scratch(2)?, [(); 2].map(|()| self.new_block()));
+        self.unless_zero(words.0, other)?;
+        self.store_words(result, words)?;
+        self.builder.build_unconditional_branch(done)?;
+        self.builder.position_at_end(other);
+        let number = self.any_number(expression, site, operand)?;
+        let words = self.words(number)?;
+        self.store_words(result, words)?;
+        self.builder.build_unconditional_branch(done)?;
+        self.builder.position_at_end(done);
+        self.typed(self.load_words(result)?, expression.ty.numeric(self.math()))
+    }
+
+    fn any_number(
+        &mut self,
+        expression: &Expression,
+        site: PointerValue<'c>,
+        operand: i64,
+    ) -> Emitted<Operand<'c>> {
         let ty = expression.ty.numeric(self.math());
         let helper = match self.math() {
             _ if ty == expression.ty => return self.evaluate(expression),

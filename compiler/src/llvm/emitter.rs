@@ -9,6 +9,7 @@ use inkwell::values::{
 
 use super::heat::Heat;
 use super::layout::{Layout, SLOT};
+use super::lists::List;
 use super::module::Shared;
 use crate::check::calls::RoutineId;
 use crate::lower::ir::{self, Expression, Location, Operation, Place, VariableId};
@@ -39,6 +40,8 @@ pub struct Emitter<'c, 'a> {
     pub numbers: PointerValue<'c>,
     pub location: Location,
     pub heat: Heat,
+    /// The fields whose values were found before the present loop.
+    pub lists: Vec<List<'c>>,
     /// Slots that hold an operand, and the most that ever have at once.
     pub temporaries: usize,
     pub most_temporaries: usize,
@@ -74,6 +77,7 @@ impl<'c, 'a> Emitter<'c, 'a> {
             numbers: parameter(1),
             location: plan.routine.blocks[0].end,
             heat: Heat::Cold,
+            lists: Vec::new(),
             temporaries: 0,
             most_temporaries: 0,
             scratch: Vec::new(),

@@ -124,7 +124,7 @@ impl<'c> Emitter<'c, '_> {
         }
     }
 
-    fn unless_zero(&self, word: IntValue<'c>, slow: BasicBlock<'c>) -> Emitted<()> {
+    pub fn unless_zero(&self, word: IntValue<'c>, slow: BasicBlock<'c>) -> Emitted<()> {
         let (fails, next) = (self.equals(word, 0)?, self.new_block());
         let branch = self.builder.build_conditional_branch(fails, slow, next)?;
         let context = self.shared.context;

@@ -5,6 +5,7 @@
 //! COMMON blocks and plain arrays; nothing takes their address, so LLVM keeps them in registers.
 
 use super::heat::{Heat, heat_of_blocks};
+use super::lists::{Walk, walks};
 use super::paragraphs::{Treatment, treatments};
 use crate::lower::ir::{Routine, Storage, Terminator, Variable};
 use crate::lower::regions::Regions;
@@ -40,11 +41,13 @@ pub struct Layout {
     pub regions: Regions,
     pub heat: Vec<Heat>,
     pub treatments: Vec<Treatment>,
+    pub walks: Vec<Walk>,
     /// The regions that RETURN TO goes on in.
     pub resumed: Vec<usize>,
     /// The regions that make no GOSUB, and so cannot recurse.
     pub leaves: Vec<bool>,
     pub sets_precision: bool,
+    pub most_operands: usize,
 }
 
 fn reserve(size: &mut usize) -> usize {
@@ -120,6 +123,8 @@ impl Layout {
         };
         Self {
             treatments: treatments(routine, &regions, &heat),
+            walks: walks(routine, &regions, &heat),
+            most_operands: routine.most_operands(),
             homes,
             shadows,
             parameters,

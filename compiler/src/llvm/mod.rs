@@ -10,6 +10,7 @@ mod emitter;
 mod formulas;
 mod heat;
 mod layout;
+mod lists;
 mod module;
 mod operands;
 mod paragraphs;

@@ -23,10 +23,7 @@ const FEW_SLOTS: usize = 16;
 /// Defines a routine, and gives the number of its slots. If it is divided, most of its regions are
 /// left to other modules.
 pub fn define<'c>(shared: &Shared<'c, '_>, id: RoutineId) -> Emitted<usize> {
-    let (routine, layout) = (
-        &shared.program[id],
-        &shared.build.layouts[id.unit][id.index],
-    );
+    let layout = &shared.build.layouts[id.unit][id.index];
     let is_divided = shared.build.divided.contains(&id);
     let own = match is_divided {
         true => with_inline_regions(layout, &[], layout.resumed.iter().chain(&[0])),
@@ -39,7 +36,7 @@ pub fn define<'c>(shared: &Shared<'c, '_>, id: RoutineId) -> Emitted<usize> {
     let used = define_regions(&plan, own)?;
     Emitter::new(&plan, plan.resume)?.resume()?;
     let temporaries = if is_divided {
-        routine.most_operands()
+        layout.most_operands
     } else {
         used
     };
@@ -57,7 +54,7 @@ pub fn define_part(shared: &Shared, id: RoutineId, regions: &[usize]) -> Emitted
     let own = with_inline_regions(layout, regions, reached);
     let used = define_regions(&plan(shared, id, &own), own)?;
     assert!(
-        used <= shared.program[id].most_operands(),
+        used <= layout.most_operands,
         "an instruction has no slots for its operands"
     );
     Ok(())

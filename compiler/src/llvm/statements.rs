@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::emitter::{Emitted, Emitter};
 use super::heat::Heat;
 use super::layout::{CODE, SLOT};
+use super::lists::Walk;
 use super::operands::Operand;
 use crate::lower::ir::{BlockId, Instruction, Terminator, VariableId};
 
@@ -39,8 +40,26 @@ impl<'c> Emitter<'c, '_> {
         self.describe_region(number)?;
         blocks.extend(own.iter().map(|&id| (id, self.new_block())));
         self.builder.build_unconditional_branch(blocks[&own[0]])?;
+        // The loop whose lists are known, and the way into it that finds them.
+        let mut walking: Option<(&Walk, BasicBlock)> = None;
         for &id in own {
-            let block = &plan.routine.blocks[id.0];
+            let (block, walks) = (&plan.routine.blocks[id.0], &plan.layout.walks);
+            self.heat = plan.layout.heat[id.0];
+            if let Some((walk, entrance)) =
+                walking.take_if(|(walk, _)| !walk.blocks.contains(&id.0))
+            {
+                blocks.insert(BlockId(*walk.blocks.start()), entrance);
+                self.lists.clear();
+            }
+            if let Ok(at) = walks.binary_search_by_key(&id.0, |walk| *walk.blocks.start()) {
+                let (entrance, top) = (blocks[&id], self.new_block());
+                self.builder.position_at_end(entrance);
+                self.mark_end_of(id);
+                self.find_lists(&walks[at])?;
+                self.builder.build_unconditional_branch(top)?;
+                blocks.insert(id, top);
+                walking = Some((&walks[at], entrance));
+            }
             for to in block.terminator.successors() {
                 if let std::collections::hash_map::Entry::Vacant(outside) = blocks.entry(to) {
                     self.builder
@@ -50,7 +69,6 @@ impl<'c> Emitter<'c, '_> {
                 }
             }
             self.builder.position_at_end(blocks[&id]);
-            self.heat = plan.layout.heat[id.0];
             for (instruction, location) in &block.instructions {
                 self.begin_instruction(*location);
                 self.mark_instruction_of(id);

@@ -172,6 +172,7 @@ pub fn plain_element(value: &Value) -> Option<ManuallyDrop<Value>> {
     value
         .as_numeral_element()
         .or_else(word)
+        .or_else(|| value.as_amount_element())
         .map(ManuallyDrop::new)
 }
 

@@ -107,11 +107,17 @@ fn in_full(value: &Value, number: Number) -> Text<'_> {
     }
 }
 
-/// The exact order of two numerals of any length.
-pub fn compare_numerals(a: &[u8], b: &[u8]) -> Ordering {
-    /// The sign, and a key whose order is that of the size.
-    fn parts(numeral: &[u8]) -> (i8, (usize, &[u8], &[u8])) {
-        let mut halves = numeral.splitn(2, |&byte| byte == b'.');
+/// The parts of a numeral, without the zeros that add nothing.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Digits<'a> {
+    pub sign: Ordering,
+    pub whole: &'a [u8],
+    pub fraction: &'a [u8],
+}
+
+impl<'a> Digits<'a> {
+    pub fn of(numeral: &'a [u8]) -> Self {
+        let mut halves = numeral.split(|&byte| byte == b'.');
         let mut whole = halves.next().unwrap_or_default();
         let mut fraction = halves.next().unwrap_or_default();
         while let [b'0' | b'+' | b'-', rest @ ..] = whole {
@@ -120,18 +126,25 @@ pub fn compare_numerals(a: &[u8], b: &[u8]) -> Ordering {
         while let [rest @ .., b'0'] = fraction {
             fraction = rest;
         }
-        let sign = if numeral.first() == Some(&b'-') {
-            -1
-        } else {
-            1
+        let sign = match numeral {
+            _ if whole.is_empty() && fraction.is_empty() => Ordering::Equal,
+            [b'-', ..] => Ordering::Less,
+            _ => Ordering::Greater,
         };
-        let zero = whole.is_empty() && fraction.is_empty();
-        (if zero { 0 } else { sign }, (whole.len(), whole, fraction))
+        Self {
+            sign,
+            whole,
+            fraction,
+        }
     }
-    let ((a_sign, a_size), (b_sign, b_size)) = (parts(a), parts(b));
-    a_sign.cmp(&b_sign).then(if a_sign < 0 {
-        b_size.cmp(&a_size)
-    } else {
-        a_size.cmp(&b_size)
+}
+
+/// The exact order of two numerals of any length.
+pub fn compare_numerals(a: &[u8], b: &[u8]) -> Ordering {
+    let (a, b) = (Digits::of(a), Digits::of(b));
+    let by_size = (a.whole.len(), &a).cmp(&(b.whole.len(), &b));
+    a.sign.cmp(&b.sign).then(match a.sign {
+        Ordering::Less => by_size.reverse(),
+        _ => by_size,
     })
 }

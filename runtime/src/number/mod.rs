@@ -10,7 +10,7 @@ mod scaled;
 mod wide;
 
 pub use arithmetic::divided_by_zero;
-pub use compare::{close, compare, compare_numerals, compare_words};
+pub use compare::{Digits, close, compare, compare_numerals, compare_words};
 pub use parse::{compact, parse, parse_digits, parse_float, parse_prefix, parse_short};
 pub use print::{shown, spell_int, stored, write_number};
 pub use scaled::{Scaled, without_digits};

@@ -4,12 +4,13 @@
 
 use std::cmp::Ordering;
 
-use super::criteria::{Condition, Criterion, Digits, Relation, Test};
+use super::criteria::{Condition, Criterion, Relation, Test};
 use super::field::Field;
 use super::plan::Query;
 use super::spans::{self, Span};
 use crate::files::driver::Row;
 use crate::files::{File, Result};
+use crate::number::Digits;
 
 /// No index is worth asking when the ids leave only so many records.
 const FEW: usize = 128;

@@ -3,7 +3,8 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use super::field::{Field, Row, elements, part};
+use super::field::{Field, Row, elements};
+use crate::number::Digits;
 use crate::text::{codes, pattern};
 use crate::{Number, Value, mark, number};
 
@@ -54,36 +55,6 @@ impl<'a> Sought<'a> {
         match is_number {
             true => Self::Number(Digits::of(text)),
             false => Self::Text(text),
-        }
-    }
-}
-
-/// The parts of a numeral, without the zeros that add nothing.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-pub struct Digits<'a> {
-    pub sign: Ordering,
-    pub whole: &'a [u8],
-    pub fraction: &'a [u8],
-}
-
-impl<'a> Digits<'a> {
-    pub fn of(numeral: &'a [u8]) -> Self {
-        let (mut whole, mut fraction) = (part(numeral, b'.', 1), part(numeral, b'.', 2));
-        while let [b'0' | b'+' | b'-', rest @ ..] = whole {
-            whole = rest;
-        }
-        while let [rest @ .., b'0'] = fraction {
-            fraction = rest;
-        }
-        let sign = match numeral {
-            _ if whole.is_empty() && fraction.is_empty() => Ordering::Equal,
-            [b'-', ..] => Ordering::Less,
-            _ => Ordering::Greater,
-        };
-        Self {
-            sign,
-            whole,
-            fraction,
         }
     }
 }

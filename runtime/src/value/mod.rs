@@ -25,8 +25,8 @@ pub(crate) use long::{Long, is_plain};
 pub use long::{TEXT_LIMIT, check_length};
 pub(crate) use window::SHARED_FROM;
 
-use crate::Number;
 use crate::number::{POWERS, Scaled};
+use crate::{Number, context};
 
 const _: () = assert!(cfg!(all(
     target_endian = "little",
@@ -222,6 +222,17 @@ impl Value {
             true => Some(Self::int(self.body as i64)),
             false => (self.tag() == tag::NUMERAL).then(|| Self::raw(self.head, self.body)),
         }
+    }
+
+    /// The same for a decimal of 1 or more whose text has exactly its digits.
+    #[inline(always)]
+    pub(crate) fn as_amount_element(&self) -> Option<Self> {
+        let (number, size) = (self.scaled(), (self.body as i64).unsigned_abs());
+        let is_whole = self.tag() == tag::EXACT
+            && (1..=context::precision().min(17)).contains(&(number.decimals as u32))
+            && (POWERS[number.decimals as usize]..POWERS[18]).contains(&size)
+            && size % 10 != 0;
+        is_whole.then(|| Self::decimal(tag::NUMERAL, number))
     }
 
     /// Its number, if it is held as one.

@@ -287,6 +287,66 @@ return:
   ret %value %returned
 }
 
+@no_index = private unnamed_addr constant %index zeroinitializer
+
+; The index of a field of unpacked text, or else one with no elements.
+define internal ptr @values_of(i64 %head, i64 %body, i64 %field) {
+entry:
+  %field.at = call ptr @unpacked_element(i64 %head, i64 %body, i64 1, i64 %field)
+  %has.field = icmp ne ptr %field.at, null
+  br i1 %has.field, label %inner, label %outer
+inner:
+  %whole = load %value, ptr %field.at
+  %field.head = extractvalue %value %whole, 0
+  %field.body = extractvalue %value %whole, 1
+  br label %look
+outer:
+  %is.first = icmp eq i64 %field, 1
+  br i1 %is.first, label %look, label %none
+look:
+  %list.head = phi i64 [ %field.head, %inner ], [ %head, %outer ]
+  %list.body = phi i64 [ %field.body, %inner ], [ %body, %outer ]
+  %index = call ptr @index_of(i64 %list.head, i64 %list.body)
+  %has.index = icmp ne ptr %index, null
+  br i1 %has.index, label %found, label %none, !prof !3
+found:
+  ret ptr %index
+none:
+  ret ptr @no_index
+}
+
+; The number at a position among some elements, or else a head of 0.
+define internal %value @number_within(ptr %first, i64 %count, i64 %position, i64 %is.binary) alwaysinline {
+  %out = alloca %value
+  %at = sub i64 %position, 1
+  %is.inside = icmp ult i64 %at, %count
+  br i1 %is.inside, label %read, label %none, !prof !0
+read:
+  %element.at = getelementptr inbounds %value, ptr %first, i64 %at
+  %element = load %value, ptr %element.at
+  %head = extractvalue %value %element, 0
+  %body = extractvalue %value %element, 1
+  %is.number = call i1 @is_exact(i64 %head)
+  br i1 %is.number, label %found, label %none, !prof !0
+found:
+  %wants.float = trunc i64 %is.binary to i1
+  br i1 %wants.float, label %binary, label %exact
+binary:
+  %converted = call %value @binary_number(ptr null, i64 0, i64 %head, i64 %body) alwaysinline
+  call void @give(ptr %out, %value %converted)
+  br label %return
+exact:
+  %decimal = call %value @number(ptr null, i64 0, i64 %head, i64 %body) alwaysinline
+  call void @give(ptr %out, %value %decimal)
+  br label %return
+none:
+  call void @give(ptr %out, %value zeroinitializer)
+  br label %return
+return:
+  %returned = load %value, ptr %out
+  ret %value %returned
+}
+
 ; The values of unpacked text, or the pieces of short text.
 define internal %value @fast.DCOUNT(ptr %function, ptr %site, i64 %head, i64 %body, i64 %dh, i64 %db) {
   %out = alloca %value

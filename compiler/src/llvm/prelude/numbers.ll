@@ -7,7 +7,8 @@ define internal %value @number(ptr %site, i64 %operand, i64 %head, i64 %body) {
   %is.exact = call i1 @is_exact(i64 %head)
   br i1 %is.exact, label %exact, label %other, !prof !3
 exact:
-  %plain = and i64 %head, -7
+  %decimals = and i64 %head, -256
+  %plain = or disjoint i64 %decimals, 1
   %decimal = call %value @pair(i64 %plain, i64 %body)
   call void @give(ptr %out, %value %decimal)
   br label %return

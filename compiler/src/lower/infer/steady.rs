@@ -35,21 +35,15 @@ struct Assumptions {
 
 /// Whether any loop was copied.
 pub(super) fn copy_loops(routine: &mut Routine, analysis: &Analysis) -> bool {
-    let (count, sources) = (routine.blocks.len(), sources(routine));
+    let (count, sources) = (routine.blocks.len(), routine.sources());
     let mut added: Vec<Vec<BlockId>> = vec![Vec::new(); count];
     let mut loop_ends: Vec<Option<usize>> = vec![None; count];
     let mut free_from = 1;
     for (first, last) in routine.loops() {
         let blocks = &routine.blocks[first..=last];
-        let has_one_entrance = || {
-            let inner = &sources[first + 1..=last];
-            inner
-                .iter()
-                .all(|&(low, high)| first <= low && high <= last)
-        };
         if first >= free_from
             && blocks.len() <= SMALL
-            && has_one_entrance()
+            && sources.has_one_entrance(first, last)
             && is_closed(blocks)
             && let Some(assumptions) = Assumptions::of(routine, analysis, first, last)
         {
@@ -82,18 +76,6 @@ pub(super) fn copy_loops(routine: &mut Routine, analysis: &Analysis) -> bool {
         routine.arrange(added.into_iter().enumerate().flat_map(with_own));
     }
     has_copies
-}
-
-/// For each block, the first and the last of those that lead to it.
-fn sources(routine: &Routine) -> Vec<(usize, usize)> {
-    let mut sources = vec![(usize::MAX, 0); routine.blocks.len()];
-    for (at, block) in routine.blocks.iter().enumerate() {
-        let successors = block.terminator.successors().into_iter();
-        for to in successors.chain(block.terminator.entered()) {
-            sources[to.0] = (sources[to.0].0.min(at), at);
-        }
-    }
-    sources
 }
 
 /// Whether it is small, and changes nothing but what its own statements name.

@@ -2,6 +2,7 @@
 //!
 //! Only the root of a tree changes a variable, so operands can be read in place.
 
+mod loops;
 mod print;
 mod rename;
 mod types;
@@ -404,39 +405,5 @@ impl Routine {
                 .into_iter()
                 .for_each(|to| *to = renamed[to.0]);
         }
-    }
-
-    /// The first and last block of each loop.
-    pub fn loops(&self) -> Vec<(usize, usize)> {
-        let mut last_of = vec![None; self.blocks.len()];
-        for (at, block) in self.blocks.iter().enumerate() {
-            for to in block
-                .terminator
-                .successors()
-                .into_iter()
-                .filter(|to| to.0 <= at)
-            {
-                last_of[to.0] = Some(at);
-            }
-        }
-        last_of
-            .into_iter()
-            .enumerate()
-            .filter_map(|(first, last)| Some((first, last?)))
-            .collect()
-    }
-
-    /// How many loops each block is in.
-    pub fn loop_depths(&self) -> Vec<usize> {
-        let mut changes = vec![0_isize; self.blocks.len() + 1];
-        for (first, last) in self.loops() {
-            changes[first] += 1;
-            changes[last + 1] -= 1;
-        }
-        let running = changes.iter().scan(0, |depth, change| {
-            *depth += change;
-            Some(*depth as usize)
-        });
-        running.take(self.blocks.len()).collect()
     }
 }
