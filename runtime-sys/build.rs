@@ -17,11 +17,34 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
         writeln!(source, "}}")?;
     }
+    writeln!(
+        source,
+        "pub static EVALUABLE: &[(&str, expression::Function)] = &["
+    )?;
+    for builtin in table().all.iter().filter(|row| row.is_evaluable()) {
+        evaluable(builtin, &mut source)?;
+    }
+    writeln!(source, "];")?;
     fs::write(
         PathBuf::from(env::var("OUT_DIR")?).join("builtins.rs"),
         source,
     )?;
     Ok(())
+}
+
+/// Lets an expression that is read at run time call the same export that compiled code does.
+fn evaluable(builtin: &Builtin, out: &mut String) -> std::fmt::Result {
+    let Builtin { family, symbol, .. } = builtin;
+    let argument = |(at, parameter): (usize, &Parameter)| match parameter.repeats {
+        true => format!("Vec::from_iter(&_all[{at}..]).as_ptr(), _all.len() - {at}, "),
+        false => format!("address(&_all[{at}], {}), ", parameter.optional),
+    };
+    let parameters = builtin.pattern.parameters.iter();
+    let arguments: String = parameters.enumerate().map(argument).collect();
+    writeln!(
+        out,
+        "({symbol:?}, |_all| unsafe {{ {family}_exports::{symbol}({arguments}) }}),"
+    )
 }
 
 /// Every argument is a pointer to a value, null if it was left out, and every result is a value.
@@ -80,7 +103,7 @@ fn export(builtin: &Builtin, call: &str, out: &mut String) -> std::fmt::Result {
     )?;
     writeln!(
         out,
-        "unsafe extern \"C-unwind\" fn {symbol}({declared}) -> Value {{ unsafe {{"
+        "pub unsafe extern \"C-unwind\" fn {symbol}({declared}) -> Value {{ unsafe {{"
     )?;
     if !unready.is_empty() {
         writeln!(
@@ -88,6 +111,9 @@ fn export(builtin: &Builtin, call: &str, out: &mut String) -> std::fmt::Result {
             "if {} {{ return {symbol}_converting({forwarded}); }}",
             unready.join(" || ")
         )?;
+    }
+    if builtin.runs_routines {
+        writeln!(out, "connections::connect();")?;
     }
     if has_clauses {
         writeln!(out, "let clauses = Clauses(clauses as u8);")?;

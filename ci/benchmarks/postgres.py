@@ -2,6 +2,7 @@
 
 import os
 import pathlib
+import re
 import socket
 import subprocess
 from collections.abc import Iterator
@@ -12,31 +13,30 @@ from measure import MVBC, ROOT, SAMPLES, Command, Figure, run
 IDS = 2000
 FILE = 4  # The first file that is created in an account.
 
+STATEMENTS = ROOT / "runtime/storage/src/files/postgres/statements"
 ID = "convert_to(:id::text, 'UTF8')"
-READ = (
-    f"SELECT (SELECT record FROM records WHERE file = {FILE} AND head = head({ID}) AND digest = digest({ID})) "
-    f"WHERE NOT EXISTS (SELECT FROM locks WHERE file = {FILE} AND tag = '' AND mode = 5 AND owner <> :me);"
-)
-TAKE = f"SELECT * FROM take(:me, {FILE}, {ID}, 2, false, true);"
-# Each client becomes an owner of locks in its first round, as a program does.
-ENROL = "\\if :me = 0\nSELECT enrol('pgbench', pg_backend_pid()) AS me \\gset\n\\endif"
+
+
+def statement(name: str, *arguments: object) -> str:
+    """One of the driver's statements, with its parameters filled in."""
+    text = (STATEMENTS / f"{name}.sql").read_text().strip()
+    return re.sub(r"\$(\d+)", lambda found: str(arguments[int(found[1]) - 1]), text) + ";"
 
 
 def put(is_locked: bool) -> str:
-    lock = f"{not is_locked}, {is_locked}, false"
-    return f"SELECT put(:me, {FILE}, 0, {ID}, '{'x' * 40}', {lock}, '{{}}', '{{}}', '{{}}');"
+    return statement("put", ":me", FILE, 0, ID, repr("x" * 40), not is_locked, is_locked, False, *["'{}'"] * 3)
 
 
+# Each client takes the driver's settings and becomes an owner of locks in its first round, as a program does.
+ENROL = "\n".join(
+    ["\\if :me = 0", statement("settings", "'mvbc'"), "SELECT enrol('pgbench', pg_backend_pid()) AS me \\gset", "\\endif"]
+)
 # Each kind of work: how often it is done in all, and its statements.
 WORK = {
-    "READ": (16000, [READ]),
+    "READ": (16000, [ENROL, statement("read", ":me", FILE, ID)]),
     "WRITE": (1600, [ENROL, put(False)]),
-    "READU+WRITE": (1600, [ENROL, TAKE, put(True)]),
+    "READU+WRITE": (1600, [ENROL, statement("take", ":me", FILE, ID, 2, False, True), put(True)]),
 }
-SETTINGS = (
-    "search_path=mvbc plan_cache_mode=force_generic_plan jit=off "
-    "enable_seqscan=off enable_bitmapscan=off enable_sort=off"
-)
 
 
 def seconds(command: Command, folder: str, stdin: str, processes: int) -> float:
@@ -46,8 +46,7 @@ def seconds(command: Command, folder: str, stdin: str, processes: int) -> float:
 
 def compare(folder: str, url: str, only: str) -> Iterator[Figure]:
     program = ["env", f"MVBC_DATABASE={url}", "./postgres"]
-    options = " ".join(f"-c {setting}" for setting in SETTINGS.split())
-    pgbench = ["env", f"PGOPTIONS={options}", "pgbench", "-n", "-M", "prepared", "-D", "me=0", "-f", "script"]
+    pgbench = ["pgbench", "-n", "-M", "prepared", "-D", "me=0", "-f", "script"]
     run([MVBC, "build", SAMPLES / "postgres.b", "-o", "postgres"], folder)
     run([*program[:2], MVBC, "exec", "CREATE-FILE STOCK"], folder)
     run(program, folder, f"fill\n{IDS}\n{IDS}\n")

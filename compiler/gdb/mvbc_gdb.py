@@ -1,6 +1,6 @@
 """Shows the values and the frames of programs that mvbc has compiled, in gdb.
 
-It only reads memory, so it works on a core file. The layouts are those of runtime/src/value.
+It only reads memory, so it works on a core file. The layouts are those of runtime/core/src/value.
 """
 
 import math

@@ -8,6 +8,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use mvbc::diagnostic::messages;
 use mvbc::driver::build::{Emit, Product, Request};
 use mvbc::format::Style;
+use mvbc::link::Runtime;
 use mvbc::llvm::DebugLevel;
 use mvbc::project::{self, Flags};
 use mvbc_interface::options::DIALECTS;
@@ -301,7 +302,10 @@ impl BuildFlags {
             emit: None,
             library_folders: self.library_folders,
             libraries: self.libraries,
-            shared_runtime: self.shared_runtime,
+            runtime: match self.shared_runtime {
+                true => Runtime::Shared,
+                false => Runtime::Own,
+            },
         }
     }
 }

@@ -15,7 +15,7 @@ use clap::Parser;
 use mvbc::diagnostic::messages;
 use mvbc::driver::analysis::Analysis;
 use mvbc::driver::build::{self, Product, Request};
-use mvbc::driver::{self, items, reformat, xref};
+use mvbc::driver::{self, catalog, items, reformat, xref};
 use mvbc::project::Flags;
 use mvbc::{link, lower};
 
@@ -117,8 +117,13 @@ fn execute(command: Command) -> Result<ExitCode> {
         Command::Flags { cflags, libs } => {
             let (headers, runtime) = (link::runtime::headers()?, link::runtime::shared()?);
             let compiling = (!libs).then(|| format!("-I{}", headers.display()));
-            let linking = (!cflags)
-                .then(|| format!("{} -Wl,-rpath,{}", runtime.display(), headers.display()));
+            let linking = (!cflags).then(|| {
+                format!(
+                    "{} -Wl,-rpath,{}",
+                    runtime.display(),
+                    runtime.with_file_name("").display()
+                )
+            });
             println!(
                 "{}",
                 [compiling, linking]
@@ -134,7 +139,7 @@ fn execute(command: Command) -> Result<ExitCode> {
             flags,
             into,
             programs,
-        } => items::catalog(&flags.request(Vec::new()), &into, programs.as_deref())?,
+        } => catalog::catalog(&flags.request(Vec::new()), &into, programs.as_deref())?,
     }
     Ok(ExitCode::SUCCESS)
 }

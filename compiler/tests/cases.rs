@@ -61,7 +61,8 @@ struct Built(tempfile::TempDir, Vec<u8>);
 
 /// With the result of an earlier run, it runs that program with its account in PostgreSQL.
 fn run(case: &Case, level: &str, earlier: Option<&Built>) -> Result<Built, Failed> {
-    let (scratch, mvbc) = (tempfile::tempdir()?, env!("CARGO_BIN_EXE_mvbc"));
+    let (scratch, named) = (tempfile::tempdir()?, std::env::var("MVBC_TESTED").ok());
+    let mvbc = named.as_deref().unwrap_or(env!("CARGO_BIN_EXE_mvbc"));
     let folder = scratch.path();
     if earlier.is_some() {
         fs::create_dir(folder.join(".mvbc"))?;
@@ -100,7 +101,7 @@ fn run(case: &Case, level: &str, earlier: Option<&Built>) -> Result<Built, Faile
     } else if case.sources().next().is_some() {
         let mut arguments = vec!["build", "--dialect", dialect, level, "-o", "program"];
         // Linking the large runtime of a development build would be most of the time.
-        arguments.extend(cfg!(debug_assertions).then_some("--shared-runtime"));
+        arguments.extend((cfg!(debug_assertions) && named.is_none()).then_some("--shared-runtime"));
         arguments.extend(case.sources());
         let built = call(folder, mvbc, &arguments, b"")?;
         expect_status("the build", &built, expect == Some("compile-error"))?;
@@ -183,5 +184,9 @@ fn main() -> std::io::Result<()> {
             }
         }
     }
-    libtest_mimic::run(&Arguments::from_args(), trials).exit()
+    let step = std::env::var("MVBC_CASE_STEP")
+        .ok()
+        .and_then(|it| it.parse().ok());
+    let spread = trials.into_iter().step_by(step.unwrap_or(1));
+    libtest_mimic::run(&Arguments::from_args(), spread.collect()).exit()
 }

@@ -62,7 +62,7 @@ fn class_of(layout: Layout) -> Option<usize> {
 fn checked(block: *mut u8) -> *mut u8 {
     #[cold]
     fn exhausted() -> ! {
-        mvbc_runtime::fault::report("error: the program has run out of memory");
+        mvbc_core::fault::report("error: the program has run out of memory");
         std::process::exit(1)
     }
     if block.is_null() { exhausted() } else { block }

@@ -1,6 +1,7 @@
 //! How the generated exports turn pointers to values into the arguments of Rust functions.
 
-use mvbc_runtime::{Value, fatal};
+use mvbc_core::{Value, fatal};
+
 use smallvec::SmallVec;
 
 /// # Safety
@@ -38,5 +39,13 @@ pub unsafe fn refuse_null(value: *const Value, parameter: &str) {
     // SAFETY: as the caller promises.
     if unsafe { value.as_ref() }.is_some_and(Value::is_null) {
         refuse(parameter);
+    }
+}
+
+/// An argument of an expression as an export takes it. One that was left out is unassigned.
+pub fn address(value: &Value, is_optional: bool) -> *mut Value {
+    match is_optional && !value.is_assigned() {
+        true => std::ptr::null_mut(),
+        false => std::ptr::from_ref(value).cast_mut(),
     }
 }

@@ -5,6 +5,7 @@
 mod allocator;
 mod api;
 mod arguments;
+mod connections;
 mod numbers;
 mod support;
 
@@ -21,9 +22,16 @@ mod support;
 mod builtins {
     use std::ops::{Add, Div, Mul, Not, Rem, Sub};
 
-    use mvbc_runtime::*;
+    use mvbc_core::*;
+    use mvbc_host::*;
+    use mvbc_network::*;
+    use mvbc_query::*;
+    use mvbc_shell::*;
+    use mvbc_storage::*;
+    use mvbc_terminal as terminal;
 
-    use crate::arguments::{deliver, list, refuse_null};
+    use crate::arguments::{address, deliver, list, refuse_null};
+    use crate::connections;
 
     include!(concat!(env!("OUT_DIR"), "/builtins.rs"));
 }

@@ -2,8 +2,8 @@
 
 use std::mem::ManuallyDrop;
 
-use mvbc_runtime::context::{self, Site};
-use mvbc_runtime::{Arithmetic, Number, Value, number};
+use mvbc_core::context::{self, Site};
+use mvbc_core::{Arithmetic, Number, Value, number};
 
 /// `operand` is twice the number of the operand, plus 1 if the value is to be dropped.
 #[unsafe(no_mangle)]

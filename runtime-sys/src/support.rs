@@ -6,11 +6,12 @@ use std::mem::ManuallyDrop;
 use std::slice;
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
+use mvbc_core::context::{self, Routine};
+use mvbc_core::program::{self, common, debugging, routines, stack};
+use mvbc_core::{Value, dynamic, fatal, fault, matrix};
 use mvbc_interface::abi::RoutineKind;
 use mvbc_interface::options::Options;
-use mvbc_runtime::context::{self, Routine};
-use mvbc_runtime::program::{self, common, debugging, routines, stack};
-use mvbc_runtime::{Value, commands, dynamic, fatal, fault, matrix};
+use mvbc_shell::commands;
 
 /// # Safety
 /// `first` points at `count` items, which outlive `'a`.
@@ -67,6 +68,7 @@ unsafe extern "C" fn command_processor_main(count: c_int, words: *const *const c
     let dialect = (words.len() > 1).then(|| words.remove(1));
     let dialect = dialect.and_then(|name| Options::of_dialect(str::from_utf8(&name).ok()?));
     let line = (words.len() > 1).then(|| words[1..].join(&b' '));
+    crate::connections::connect();
     program::main(words, || {
         context::with_options(dialect.unwrap_or_default(), || {
             commands::processor::run(line.as_deref())

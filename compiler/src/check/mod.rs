@@ -4,5 +4,6 @@
 pub mod arguments;
 pub mod blocks;
 pub mod calls;
+pub mod objects;
 pub mod scope;
 pub mod sizes;

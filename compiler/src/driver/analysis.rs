@@ -8,8 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::Reported;
-use super::build::InputKind;
-use super::resolution::Resolution;
+use super::input::InputKind;
 use crate::check::calls::{self, Directory, RoutineId};
 use crate::diagnostic::{Diagnostic, messages};
 use crate::lower::{self, ir};
@@ -189,38 +188,6 @@ impl Analysis {
         found
             .into_iter()
             .for_each(|(unit, error)| self.units[unit].diagnostics.push(error));
-    }
-
-    /// Warns once of each routine that is called but is not linked in.
-    pub(super) fn warn_of_unresolved_calls(&mut self, linked: &Resolution) {
-        const HELP: &str =
-            "it is looked for in the catalog and on MVBC_LIBRARY_PATH when it is called";
-        let mut seen = FxHashSet::default();
-        for (at, unit) in self.units.iter_mut().enumerate() {
-            let calls = unit.routines.iter().flat_map(|routine| &routine.calls);
-            let is_missing =
-                |name: &str| self.directory.find(at, name).is_none() && !linked.defines(name);
-            for call in
-                calls.filter(|call| is_missing(&call.name) && seen.insert(call.name.clone()))
-            {
-                let warning =
-                    Diagnostic::warning(call.span, format!("{} is not linked in", call.name));
-                unit.diagnostics.push(
-                    warning
-                        .help(HELP)
-                        .suggest(&call.name, self.directory.names()),
-                );
-            }
-        }
-        for call in linked
-            .unresolved()
-            .filter(|call| seen.insert(call.name.clone()))
-        {
-            messages::warning(&format!(
-                "{}: {} is not linked in; {HELP}",
-                call.place, call.name
-            ));
-        }
     }
 
     /// Shows every diagnostic, and fails if one is an error.

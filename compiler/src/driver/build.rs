@@ -1,7 +1,7 @@
 //! `mvbc build`: from checked routines to a file.
 
 use std::fs;
-use std::io::{Read, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -9,6 +9,7 @@ use mvbc_interface::abi::RoutineKind;
 use rayon::prelude::*;
 
 use super::analysis::Analysis;
+use super::input::InputKind;
 use super::output;
 use super::resolution::{Resolution, entries_of};
 use crate::llvm::{self, DebugLevel, Format, Main, Program};
@@ -43,33 +44,9 @@ pub struct Request {
     pub emit: Option<Emit>,
     pub library_folders: Vec<PathBuf>,
     pub libraries: Vec<String>,
-    pub shared_runtime: bool,
+    pub runtime: link::Runtime,
     /// Calls that are left to the catalog are expected.
     pub quiet: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum InputKind {
-    Basic,
-    C,
-    Native,
-}
-
-impl InputKind {
-    /// Any file that is not C, an object or a library is BASIC, whatever its name.
-    pub fn of(path: &Path) -> Self {
-        let mut magic = [0; 4];
-        // Looking into a pipe would take bytes from it.
-        let is_read = path.is_file()
-            && fs::File::open(path)
-                .and_then(|mut file| file.read_exact(&mut magic))
-                .is_ok();
-        match &magic {
-            _ if path.extension().is_some_and(|extension| extension == "c") => Self::C,
-            b"\x7fELF" | b"!<ar" if is_read => Self::Native,
-            _ => Self::Basic,
-        }
-    }
 }
 
 impl Request {
@@ -133,7 +110,7 @@ pub fn build(request: &Request) -> Result<Vec<PathBuf>> {
     if let (Ok(resolution), Product::Executable, false) =
         (&resolution, request.product, request.quiet)
     {
-        analysis.warn_of_unresolved_calls(resolution);
+        resolution.warn_of_unresolved_calls(&mut analysis);
     }
     analysis.report()?;
     let resolution = resolution?;
@@ -318,7 +295,7 @@ fn link(
         library_folders: request.library_folders.clone(),
         libraries: linked.libraries,
         hosts_libraries: linked.resolution.hosts_libraries(),
-        shared_runtime: request.shared_runtime,
+        runtime: request.runtime.clone(),
         is_only_basic,
         debug: request.debug != DebugLevel::None,
         main: None,

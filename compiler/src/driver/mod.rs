@@ -2,10 +2,13 @@
 
 pub mod analysis;
 pub mod build;
+pub mod catalog;
+mod input;
 pub mod items;
 mod output;
 pub mod reformat;
 mod resolution;
+mod stamp;
 pub mod xref;
 
 use crate::diagnostic::messages;

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::build::InputKind;
+use super::input::InputKind;
 use super::{Reported, output, report_failure};
 use crate::diagnostic::{Diagnostic, messages};
 use crate::format::{self, Refusal};

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use mvbc_interface::abi::{self, RoutineKind};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::analysis::Unit;
+use super::analysis::{Analysis, Unit};
+use crate::diagnostic::{Diagnostic, messages};
 use crate::link::manifest::{self, Entry, Native, Role};
 use crate::lower::ir::{Callee, Operation, Use};
-use crate::lower::runs_routines;
 
 /// The manifest of a source file.
 pub fn entries_of(unit: &Unit) -> Vec<Entry> {
@@ -60,7 +60,7 @@ fn may_search(used: Use) -> bool {
         Use::Call(callee) => matches!(callee, Callee::Computed(_)),
         Use::Expression(expression) => match &expression.kind {
             Operation::C(call) => matches!(call.callee, Callee::Computed(_)),
-            Operation::Builtin(row, arguments, _) => runs_routines(row, arguments),
+            Operation::Builtin(row, ..) => row.runs_routines,
             _ => false,
         },
         _ => false,
@@ -182,6 +182,38 @@ impl Resolution {
         self.entries
             .iter()
             .filter(|it| it.role == Role::Calls && !self.defines(&it.name))
+    }
+
+    /// Warns once of each routine that is called but is not linked in.
+    pub fn warn_of_unresolved_calls(&self, analysis: &mut Analysis) {
+        const HELP: &str =
+            "it is looked for in the catalog and on MVBC_LIBRARY_PATH when it is called";
+        let mut seen = FxHashSet::default();
+        for (at, unit) in analysis.units.iter_mut().enumerate() {
+            let calls = unit.routines.iter().flat_map(|routine| &routine.calls);
+            let is_missing =
+                |name: &str| analysis.directory.find(at, name).is_none() && !self.defines(name);
+            for call in
+                calls.filter(|call| is_missing(&call.name) && seen.insert(call.name.clone()))
+            {
+                let warning =
+                    Diagnostic::warning(call.span, format!("{} is not linked in", call.name));
+                unit.diagnostics.push(
+                    warning
+                        .help(HELP)
+                        .suggest(&call.name, analysis.directory.names()),
+                );
+            }
+        }
+        for call in self
+            .unresolved()
+            .filter(|call| seen.insert(call.name.clone()))
+        {
+            messages::warning(&format!(
+                "{}: {} is not linked in; {HELP}",
+                call.place, call.name
+            ));
+        }
     }
 
     fn searches(&self) -> bool {

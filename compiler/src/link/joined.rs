@@ -25,11 +25,6 @@ const SCRIPT: &str = "SECTIONS {
     /DISCARD/ : { *(.llvmbc .llvmcmd) }
 }";
 
-/// The families of built-ins that the part for programs with files leaves out.
-const RARE: [&str; 8] = [
-    "cipher", "debugger", "execute", "json", "network", "nls", "supplied", "xml",
-];
-
 /// The part that suits a program, if one does and the system's linker can make it.
 pub(super) fn part_for(inputs: &Inputs) -> Option<PathBuf> {
     // Foreign code may bring its own SQLite, which only an archive gives way to.
@@ -39,7 +34,7 @@ pub(super) fn part_for(inputs: &Inputs) -> Option<PathBuf> {
         return runtime::cached("whole.o", |path| join(&runtime::exports()?, path)).ok();
     }
     let (used, offered) = (imports(&inputs.objects).ok()?, for_files());
-    let opens = |row: &Builtin| row.name() == "OPEN" && used.contains(&row.symbol);
+    let opens = |row: &Builtin| row.opens_files && used.contains(&row.symbol);
     if !table().all.iter().any(opens) || !used.iter().all(|name| offered.contains(&**name)) {
         return None;
     }
@@ -53,9 +48,10 @@ pub(super) fn part_for(inputs: &Inputs) -> Option<PathBuf> {
 
 /// The common built-ins, and what generated code calls by itself.
 fn for_files() -> FxHashSet<&'static str> {
-    let rows = table().all.iter().filter(|row| {
-        matches!(row.body, Body::Run(_)) && !row.runs_routines && !RARE.contains(&row.family)
-    });
+    let rows = table()
+        .all
+        .iter()
+        .filter(|row| matches!(row.body, Body::Run(_)) && !row.runs_routines && !row.is_rare);
     rows.map(|row| &*row.symbol)
         .chain(crate::llvm::support_symbols())
         .collect()

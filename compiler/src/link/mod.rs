@@ -14,6 +14,18 @@ use mvbc_interface::catalog::RUNTIME_LIBRARY;
 
 const NO_COMPILER: &str = "mvbc needs a C compiler to link with; install one with `apt install gcc libc6-dev`, or name one in CC";
 
+/// Where a program finds the runtime.
+#[derive(Clone, Default)]
+pub enum Runtime {
+    /// An executable holds what it uses. A library is as for `Shared`.
+    #[default]
+    Own,
+    /// In the user's folder for it.
+    Shared,
+    /// In a catalog's folder, which is also given as a path from the program's own.
+    Cataloged { folder: PathBuf, relative: PathBuf },
+}
+
 /// What goes into an executable besides the runtime.
 #[derive(Default)]
 pub struct Inputs {
@@ -22,7 +34,7 @@ pub struct Inputs {
     pub libraries: Vec<String>,
     /// Routines or C functions are looked up by name while the program runs.
     pub hosts_libraries: bool,
-    pub shared_runtime: bool,
+    pub runtime: Runtime,
     /// Every object was compiled from BASIC by this build, and no library is named.
     pub is_only_basic: bool,
     pub debug: bool,
@@ -194,24 +206,28 @@ fn add_runtime(command: &mut Command, runtime: PathBuf, whole: bool) -> Result<(
     Ok(())
 }
 
-fn add_shared_runtime(command: &mut Command) -> Result<()> {
-    let shared = runtime::shared()?;
-    command
-        .args(["-Xlinker", "-rpath", "-Xlinker"])
-        .arg(shared.with_file_name(""))
-        .arg(shared)
-        .arg("-lm");
+fn add_shared_runtime(command: &mut Command, place: &Runtime) -> Result<()> {
+    let (shared, relative) = match place {
+        Runtime::Cataloged { folder, relative } => (folder.join(RUNTIME_LIBRARY), Some(relative)),
+        _ => (runtime::shared()?, None),
+    };
+    // The first lets an account move, and the second lets a program be copied out of it.
+    let from_origin = relative.map(|it| Path::new("$ORIGIN").join(it));
+    for folder in from_origin.into_iter().chain([shared.with_file_name("")]) {
+        command.args(["-Xlinker", "-rpath", "-Xlinker"]).arg(folder);
+    }
+    command.arg(shared).arg("-lm");
     Ok(())
 }
 
 pub fn executable(inputs: &Inputs, output: &Path) -> Result<()> {
     let mut command = link_command(inputs, output)?;
-    match inputs.shared_runtime {
-        true => add_shared_runtime(&mut command)?,
-        false => {
+    match &inputs.runtime {
+        Runtime::Own => {
             let runtime = joined::part_for(inputs).map_or_else(runtime::archive, Ok)?;
             add_runtime(&mut command, runtime, inputs.hosts_libraries)?;
         }
+        place => add_shared_runtime(&mut command, place)?,
     }
     command.args(
         inputs
@@ -234,7 +250,7 @@ pub fn library(inputs: &Inputs, output: &Path) -> Result<()> {
             "-Xlinker",
         ])
         .arg(output.file_name().unwrap_or_default());
-    add_shared_runtime(&mut command)?;
+    add_shared_runtime(&mut command, &inputs.runtime)?;
     run(command, "linking failed")
 }
 

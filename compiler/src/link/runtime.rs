@@ -20,16 +20,21 @@ static ARCHIVE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libmvbc.a"));
 /// What gdb needs to show values. A build with `-g` carries a copy.
 pub const GDB_SCRIPT: &str = include_str!("../../gdb/mvbc_gdb.py");
 
-/// A folder of the user's own for this release's runtime. It is only a cache, and may be deleted.
-pub fn folder() -> Result<PathBuf> {
+/// The folder for what only builds need. It is a cache, and may be deleted.
+fn folder() -> Result<PathBuf> {
+    own_folder("XDG_CACHE_HOME", ".cache")
+}
+
+/// A folder of the user's own for this release's runtime.
+fn own_folder(variable: &str, in_home: &str) -> Result<PathBuf> {
     let named = |variable| {
         env::var_os(variable)
             .filter(|value| !value.is_empty())
             .map(PathBuf::from)
     };
-    let cache = named("XDG_CACHE_HOME").or(named("HOME").map(|home| home.join(".cache")));
+    let base = named(variable).or(named("HOME").map(|home| home.join(in_home)));
     let release = concat!("runtime-", env!("MVBC_RUNTIME_HASH"));
-    if let Some(folder) = cache.map(|cache| cache.join("mvbc").join(release))
+    if let Some(folder) = base.map(|base| base.join("mvbc").join(release))
         && make_private(&folder).is_ok()
     {
         return Ok(folder);
@@ -57,12 +62,15 @@ fn make_private(folder: &Path) -> Result<()> {
     Ok(())
 }
 
-/// A file in the folder, which `make` writes if it is not there yet. Other builds may be doing the same.
 pub fn cached(name: &str, make: impl FnOnce(&Path) -> Result<()>) -> Result<PathBuf> {
-    let folder = folder()?;
+    kept_in(&folder()?, name, make)
+}
+
+/// A file in a folder, which `make` writes if it is not there yet. Other builds may be doing the same.
+fn kept_in(folder: &Path, name: &str, make: impl FnOnce(&Path) -> Result<()>) -> Result<PathBuf> {
     let path = folder.join(name);
     if !path.exists() {
-        let partial = tempfile::tempdir_in(&folder)?;
+        let partial = tempfile::tempdir_in(folder)?;
         make(&partial.path().join(name))?;
         fs::rename(partial.path().join(name), &path)?;
     }
@@ -96,8 +104,10 @@ pub(super) fn exports() -> Result<PathBuf> {
     })
 }
 
+/// Programs load it as they start, so it is kept with the user's data and not in the cache.
 pub fn shared() -> Result<PathBuf> {
-    cached(RUNTIME_LIBRARY, super::shared_runtime)
+    let folder = own_folder("XDG_DATA_HOME", ".local/share")?;
+    kept_in(&folder, RUNTIME_LIBRARY, super::shared_runtime)
 }
 
 /// The folder that holds the C headers.

@@ -25,23 +25,11 @@ pub fn internal_row(name: &str) -> &'static Builtin {
 }
 
 fn default_argument(parameter: &Parameter) -> Argument {
-    let Some(default) = parameter.default else {
-        return if parameter.repeats {
-            Argument::List(Vec::new())
-        } else {
-            Argument::Absent
-        };
-    };
-    Argument::Value(
-        match builtin::table()
-            .find(Class::Variable, default)
-            .next()
-            .map(|row| &row.body)
-        {
-            Some(Body::Constant(bytes)) => Expression::text(bytes),
-            _ => Expression::text(default.trim_matches('"').as_bytes()),
-        },
-    )
+    match parameter.default_text() {
+        Some(text) => Argument::Value(Expression::text(text)),
+        None if parameter.repeats => Argument::List(Vec::new()),
+        None => Argument::Absent,
+    }
 }
 
 /// The expressions that were written for a row's parameters, in order.
@@ -58,12 +46,7 @@ fn written<'b>(bound: &'b [Bound]) -> impl Iterator<Item = &'b ast::Expression> 
 
 /// The text that is given for a parameter, if it is written out.
 fn written_text<'a>(row: &Builtin, arguments: &'a [Argument], name: &str) -> Option<&'a [u8]> {
-    let at = row
-        .pattern
-        .parameters
-        .iter()
-        .position(|it| it.name == name)?;
-    match arguments.get(at)? {
+    match arguments.get(row.parameter(name)?)? {
         Argument::Value(Expression {
             kind: Operation::Text(text),
             ..
@@ -72,20 +55,13 @@ fn written_text<'a>(row: &Builtin, arguments: &'a [Argument], name: &str) -> Opt
     }
 }
 
-/// A conversion runs a routine only through some codes, so one that is written out can be cleared.
-pub fn runs_routines(row: &Builtin, arguments: &[Argument]) -> bool {
-    let is_plain = |code: &[u8]| matches!(code, [b'D' | b'M' | b'G', ..]) && code.is_ascii();
-    row.runs_routines && !written_text(row, arguments, "code").is_some_and(is_plain)
-}
-
 /// Whether variables may change while it runs. In some dialects a mask may be any conversion code.
 pub fn may_run_basic(row: &Builtin, arguments: &[Argument]) -> bool {
     let is_plain = |mask: &[u8]| {
         matches!(mask, [b'L' | b'R' | b'D' | b'M' | b'0'..=b'9', ..]) && mask.is_ascii()
     };
-    let has_mask = row.pattern.parameters.iter().any(|it| it.name == "mask");
-    runs_routines(row, arguments)
-        || has_mask && !written_text(row, arguments, "mask").is_some_and(is_plain)
+    let has_mask = row.parameter("mask").is_some();
+    row.runs_routines || has_mask && !written_text(row, arguments, "mask").is_some_and(is_plain)
 }
 
 impl Lowerer<'_> {
@@ -197,11 +173,7 @@ impl Lowerer<'_> {
 
     /// The form of a conversion that does not link the file drivers, if its code needs none.
     fn plain_form(&self, row: &Builtin, arguments: &[Argument]) -> Option<&'static Builtin> {
-        if !row.runs_routines || runs_routines(row, arguments) || self.has(Opt::Nls) {
-            return None;
-        }
-        let name = format!("plain_{}", row.name().to_ascii_lowercase());
-        builtin::table().find(Class::Internal, &name).next()
+        row.plain_form(written_text(row, arguments, "code")?, &self.options)
     }
 
     /// A call of a row. If it may change a variable, it has been made by the time this returns.
@@ -240,9 +212,6 @@ impl Lowerer<'_> {
             Ok(found) => found,
             Err(error) => return self.report(error),
         };
-        if row.family == "json" {
-            self.met_objects.set(true);
-        }
         if row.body != Body::Compiler {
             return folded(self.call_row(row, &bound, Clauses::default()));
         } else if let ("SUBR", [subroutine, rest @ ..]) = (row.name(), arguments) {

@@ -21,18 +21,18 @@ mod supplied;
 mod targets;
 mod traps;
 
-use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use mvbc_interface::abi::{self, RoutineKind};
 use mvbc_interface::{Opt, Options};
 use rustc_hash::FxHashMap;
 
+use crate::check::objects::uses_objects;
 use crate::check::scope::Scope;
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Sources, Span};
 use crate::syntax::ast;
-pub use builtins::{internal_row, may_run_basic, runs_routines};
+pub use builtins::{internal_row, may_run_basic};
 use ir::{
     Block, BlockId, Expression, Instruction, Location, Operation, Place, Terminator, Type,
     VariableId,
@@ -50,7 +50,7 @@ pub fn lower(
 ) -> Vec<ir::Routine> {
     let file_name = routine_name(sources.path(file));
     let lowered = |(at, routine): (usize, &ast::Routine)| {
-        let header = || ir::Header {
+        let header = ir::Header {
             name: routine
                 .name
                 .as_ref()
@@ -65,16 +65,9 @@ pub fn lower(
             local: at > 0,
             span: routine.start,
         };
-        let (met_objects, reported) = (Cell::new(false), diagnostics.len());
-        let mut pass = || {
-            diagnostics.truncate(reported);
-            let mut lowerer = Lowerer::new(routine, sources, diagnostics, &met_objects);
-            lowerer.debugging = debugger::Debugging::of(sources, at);
-            lowerer.routine(routine, header())
-        };
-        // Objects change the meaning of lines before their first use, and most routines have none.
-        let first = pass();
-        if met_objects.get() { pass() } else { first }
+        let mut lowerer = Lowerer::new(routine, sources, diagnostics);
+        lowerer.debugging = debugger::Debugging::of(sources, at);
+        lowerer.routine(routine, header)
     };
     unit.routines.iter().enumerate().map(lowered).collect()
 }
@@ -139,7 +132,6 @@ struct Lowerer<'a> {
     precision: Option<Span>,
     /// It uses JSON, so `[n]` and FOR ... IN may meet an object, and text must stay text.
     has_objects: bool,
-    met_objects: &'a Cell<bool>,
     calls: Vec<ir::Call>,
     linked: Vec<PathBuf>,
     debugging: Option<debugger::Debugging>,
@@ -150,12 +142,11 @@ impl<'a> Lowerer<'a> {
         routine: &'a ast::Routine,
         sources: &'a Sources,
         diagnostics: &'a mut Vec<Diagnostic>,
-        met_objects: &'a Cell<bool>,
     ) -> Self {
+        let scope = Scope::of(routine, diagnostics);
         Self {
             sources,
             options: routine.options,
-            scope: Scope::of(routine, diagnostics),
             diagnostics,
             blocks: Vec::new(),
             order: Vec::new(),
@@ -173,8 +164,8 @@ impl<'a> Lowerer<'a> {
             result: None,
             traps: None,
             precision: None,
-            has_objects: met_objects.get(),
-            met_objects,
+            has_objects: uses_objects(&routine.body, &scope),
+            scope,
             calls: Vec::new(),
             linked: Vec::new(),
             debugging: None,

@@ -15,7 +15,6 @@ impl Lowerer<'_> {
         arguments: &[ast::Expression],
         span: Span,
     ) -> Expression {
-        self.met_objects.set(true);
         let class = match arguments.first().map(|class| &class.kind) {
             Some(ExpressionKind::Text(class)) => &**class,
             _ => b"",
@@ -49,7 +48,6 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn member(&mut self, operands: &[ast::Expression; 2]) -> Expression {
-        self.met_objects.set(true);
         let operands = self.operands(operands);
         self.applied("member", operands)
     }

@@ -47,7 +47,6 @@ impl Lowerer<'_> {
                 return Some(Target::Element(Box::new(base), positions));
             }
             ExpressionKind::Member(operands) => {
-                self.met_objects.set(true);
                 return Some(Target::Member(self.subscripts(&**operands)));
             }
             ExpressionKind::Substring(base, arguments) => {

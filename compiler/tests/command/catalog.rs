@@ -1,6 +1,8 @@
 //! BASIC, CATALOG, DECATALOG and RUN.
 
-use crate::folder::{Folder, complaint, printed};
+use std::fs;
+
+use crate::folder::{Folder, MVBC, complaint, printed};
 
 #[test]
 fn a_directory_of_sources_is_compiled_cataloged_and_run() {
@@ -63,4 +65,77 @@ fn a_running_program_compiles_from_a_hashed_file_and_sees_each_version() {
         printed(folder.mvbc(&["run", "main.b"])),
         "10.6667\n20.6667\n30.6667\n"
     );
+}
+
+#[test]
+fn a_catalog_is_small_and_needs_nothing_outside_its_account() {
+    let body = "OPEN 'ITEMS' TO F ELSE N += 1\nIF N < 0 THEN EXECUTE 'LIST ' : OCONV(N, 'MD2')\n";
+    let folder = Folder::with(&[
+        (
+            "old/BP/MAIN",
+            &format!("N = 0\n{}CALL SHOW(N)", body.repeat(150)),
+        ),
+        ("old/BP/SHOW", "SUBROUTINE SHOW(N)\nPRINT N"),
+        ("day.b", "PRINT OCONV(1, 'D')"),
+    ]);
+    let mvbc = |place: &str, arguments: &[&str]| {
+        let mut command = folder.command(MVBC);
+        command
+            .env("XDG_CACHE_HOME", folder.path("cache"))
+            .env("XDG_DATA_HOME", folder.path("data"));
+        printed(
+            command
+                .current_dir(folder.path(place))
+                .args(arguments)
+                .output()
+                .unwrap(),
+        )
+    };
+    mvbc("old", &["exec", "BASIC BP *"]);
+    mvbc("old", &["exec", "CATALOG BP *"]);
+    mvbc(".", &["build", "--shared-runtime", "day.b"]);
+    assert!(folder.path("old/bin/MAIN").metadata().unwrap().len() < 200_000);
+
+    fs::remove_dir_all(folder.path("cache")).unwrap();
+    assert_eq!(printed(folder.run("day")), "01 JAN 1968\n");
+    fs::remove_dir_all(folder.path("data")).unwrap();
+    fs::rename(folder.path("old"), folder.path("new")).unwrap();
+    let mut program = folder.command(folder.path("new/bin/MAIN"));
+    assert_eq!(
+        printed(
+            program
+                .env("MVBC_ACCOUNT", folder.path("new"))
+                .output()
+                .unwrap()
+        ),
+        "150\n"
+    );
+}
+
+#[test]
+fn only_what_has_changed_is_cataloged_again() {
+    let folder = Folder::with(&[
+        ("BP/A", "PRINT 1"),
+        ("BP/B", "PRINT 2"),
+        ("OTHER/B", "PRINT 3"),
+    ]);
+    let exec = |command: &str| printed(folder.mvbc(&["exec", command]));
+    let files =
+        || ["bin/A", "bin/B"].map(|it| folder.path(it).metadata().unwrap().modified().unwrap());
+    exec("BASIC BP *");
+    exec("CATALOG BP *");
+    let first = files();
+    assert_eq!(exec("CATALOG BP *"), "2 cataloged, 0 failed.\n");
+    assert_eq!(files(), first);
+
+    exec("BASIC OTHER B");
+    exec("CATALOG OTHER B");
+    assert_eq!(printed(folder.run("bin/B")), "3\n");
+    exec("CATALOG BP *");
+    assert_eq!(printed(folder.run("bin/B")), "2\n");
+    assert_eq!(files()[0], first[0]);
+
+    exec("DECATALOG BP A");
+    exec("CATALOG BP A");
+    assert_eq!(printed(folder.run("bin/A")), "1\n");
 }

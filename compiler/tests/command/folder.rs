@@ -44,7 +44,8 @@ impl Folder {
     }
 
     pub fn mvbc(&self, arguments: &[&str]) -> Output {
-        self.command(MVBC).args(arguments).output().unwrap()
+        let mvbc = std::env::var("MVBC_TESTED").unwrap_or(MVBC.into());
+        self.command(mvbc).args(arguments).output().unwrap()
     }
 
     pub fn run(&self, program: &str) -> Output {

@@ -100,7 +100,7 @@ fn gdb_steps_through_lines_and_shows_values_live_and_in_a_core_file() {
                 "Total = 35\n",
             ],
         );
-        for hidden in ["mvbc_runtime", "REPORT.<entry>"] {
+        for hidden in ["mvbc_runtime", "mvbc_core", "REPORT.<entry>"] {
             assert!(!said.contains(hidden), "{said}");
         }
         let said = gdb(

@@ -6,6 +6,7 @@ mod c_interface;
 #[path = "../case_file/mod.rs"]
 mod case_file;
 mod catalog;
+mod expressions;
 mod flags;
 mod folder;
 mod formatter;

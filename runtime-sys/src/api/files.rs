@@ -2,10 +2,10 @@
 
 use std::ffi::{c_char, c_int};
 
-use mvbc_runtime::files::driver::Direction;
-use mvbc_runtime::files::locks::Mode;
-use mvbc_runtime::files::statements::{locking, opening, records, selecting, transactions};
-use mvbc_runtime::{Clauses, Outcome, Value};
+use mvbc_core::{Clauses, Outcome, Value};
+use mvbc_storage::files::driver::Direction;
+use mvbc_storage::files::locks::Mode;
+use mvbc_storage::files::statements::{locking, opening, records, selecting, transactions};
 
 use super::{LOCKED, NOT_FOUND, OK, c_text, done, status};
 

@@ -11,11 +11,11 @@ use std::cell::Cell;
 use std::ffi::{CStr, CString, c_char, c_int};
 use std::sync::{Mutex, Once};
 
+use mvbc_core::fault::{self, Exit};
+use mvbc_core::global::Global;
+use mvbc_core::program::{self, stack};
+use mvbc_core::{context, fatal};
 use mvbc_interface::options::{DIALECTS, Options};
-use mvbc_runtime::fault::{self, Exit};
-use mvbc_runtime::global::Global;
-use mvbc_runtime::program::{self, stack};
-use mvbc_runtime::{context, fatal};
 
 const OK: c_int = 0;
 const NOT_FOUND: c_int = 1;

@@ -4,10 +4,11 @@ use std::ffi::{OsStr, c_char, c_int};
 use std::os::unix::ffi::OsStrExt;
 use std::slice;
 
+use mvbc_core::program::{libraries, routines};
+use mvbc_core::{Value, fatal};
 use mvbc_interface::abi::{RoutineKind, SCALAR_PARAMETER};
-use mvbc_runtime::commands::statement::{Exchange, execute};
-use mvbc_runtime::program::{libraries, routines};
-use mvbc_runtime::{Value, fatal, files};
+use mvbc_shell::commands::statement::{Exchange, execute};
+use mvbc_storage::files;
 
 use super::{UNDO, c_text, done};
 
@@ -80,6 +81,7 @@ unsafe extern "C" fn mvbc_call_function(
 unsafe extern "C" fn mvbc_execute(command: *const c_char, output: Option<&mut Value>) -> c_int {
     done(|| {
         undo_after_faults();
+        crate::connections::connect();
         // SAFETY: see the parent module.
         execute(
             unsafe { c_text(command) },

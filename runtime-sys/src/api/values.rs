@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::ffi::{c_char, c_int};
 use std::{ptr, slice};
 
-use mvbc_runtime::global::Global;
-use mvbc_runtime::{Value, connected, conversion, dynamic};
+use mvbc_core::global::Global;
+use mvbc_core::{Value, conversion, dynamic};
 
 use super::{c_text, done, guarded};
 
@@ -89,7 +89,7 @@ unsafe extern "C" fn mvbc_set_text(
     // SAFETY: see the parent module.
     unsafe {
         set(variable, || {
-            slice::from_raw_parts(text, mvbc_runtime::value::check_length(length)).into()
+            slice::from_raw_parts(text, mvbc_core::value::check_length(length)).into()
         })
     }
 }
@@ -214,8 +214,9 @@ unsafe extern "C" fn mvbc_oconv(
     value: *const Value,
     code: *const c_char,
 ) -> c_int {
+    crate::connections::connect();
     // SAFETY: see the parent module.
-    unsafe { set(result, || connected::output(&*value, &c_text(code).into())) }
+    unsafe { set(result, || conversion::output(&*value, &c_text(code).into())) }
 }
 
 #[unsafe(no_mangle)]
@@ -224,8 +225,9 @@ unsafe extern "C" fn mvbc_iconv(
     value: *const Value,
     code: *const c_char,
 ) -> c_int {
+    crate::connections::connect();
     // SAFETY: see the parent module.
-    unsafe { set(result, || connected::input(&*value, &c_text(code).into())) }
+    unsafe { set(result, || conversion::input(&*value, &c_text(code).into())) }
 }
 
 #[unsafe(no_mangle)]

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::abi::{Clauses, Outcome};
 use crate::options::{OPTIONS, Opt, Options};
-use crate::pattern::Pattern;
+use crate::pattern::{Kind, Parameter, Pattern};
 use crate::rows::{self, Row};
 
 static FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/files.rs"));
@@ -42,7 +42,7 @@ pub enum Returns {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Body {
-    /// A Rust path or call, relative to the runtime crate.
+    /// A Rust path or call, relative to the roots of the runtime's crates.
     Run(String),
     /// An @variable that is fixed text, given in hexadecimal.
     Constant(Vec<u8>),
@@ -69,6 +69,12 @@ pub struct Builtin {
     pub pure: bool,
     /// It may run BASIC routines that it finds by name.
     pub runs_routines: bool,
+    /// It changes something outside its variables, or waits for the user.
+    pub acts: bool,
+    /// It opens a file of the account, and so brings in the drivers.
+    pub opens_files: bool,
+    /// Few programs use it.
+    pub is_rare: bool,
     /// The clauses that it may have.
     pub clauses: Clauses,
     /// It must have THEN or ELSE.
@@ -95,6 +101,35 @@ impl Builtin {
             Class::Statement => format!("{name} {arguments}").trim_end().into(),
             _ => format!("{name}({arguments})"),
         }
+    }
+
+    /// The position of a parameter.
+    pub fn parameter(&self, name: &str) -> Option<usize> {
+        (self.pattern.parameters.iter()).position(|it| it.name == name)
+    }
+
+    /// Whether an expression that is read at run time may call it: it takes only values, and gives one.
+    pub fn is_evaluable(&self) -> bool {
+        let is_input = |it: &Parameter| !matches!(it.kind, Kind::Out | Kind::InOut | Kind::Matrix);
+        matches!(
+            self.class,
+            Class::Function | Class::Variable | Class::Internal
+        ) && matches!(self.body, Body::Run(_))
+            && !matches!(
+                self.returns,
+                Returns::Nothing | Returns::Never | Returns::Outcome
+            )
+            && !self.acts
+            && self.pattern.keywords().is_empty()
+            && self.pattern.parameters.iter().all(is_input)
+    }
+
+    /// The row that does the same for a conversion code that can neither read a file nor call a routine.
+    pub fn plain_form(&self, code: &[u8], options: &Options) -> Option<&'static Self> {
+        let is_plain = matches!(code, [b'D' | b'M' | b'G', ..]) && code.is_ascii();
+        let name = format!("plain_{}", self.name().to_ascii_lowercase());
+        let found = table().find(Class::Internal, &name).next();
+        found.filter(|_| is_plain && !options.has(Opt::Nls))
     }
 
     pub fn applies(&self, options: &Options) -> bool {
@@ -138,9 +173,15 @@ pub fn table() -> &'static Table {
             keywords: FxHashSet::default(),
         };
         for (family, text) in FILES {
-            for row in rows::parse(text) {
-                if matches!(row.kind, "option" | "platform") {
-                    continue;
+            let mut shared = Vec::new();
+            for mut row in rows::parse(text) {
+                match row.kind {
+                    "option" | "platform" => continue,
+                    "family" => {
+                        shared = row.attributes;
+                        continue;
+                    }
+                    _ => row.attributes.extend(&shared),
                 }
                 let builtin = declare(family, &row)
                     .unwrap_or_else(|why| panic!("{family}.decl: {}: {why}", row.head));
@@ -199,6 +240,7 @@ fn declare(family: &'static str, row: &Row<'static>) -> Result<Builtin, String> 
             _ => return Err(format!("unknown clause {word}")),
         };
     }
+    let is = |wanted: &str| row.words("is").any(|word| word == wanted);
     let names: Vec<_> = names.split('|').collect();
     let pattern = Pattern::parse(arguments)?;
     Ok(Builtin {
@@ -210,8 +252,11 @@ fn declare(family: &'static str, row: &Row<'static>) -> Result<Builtin, String> 
         pattern,
         returns: returns(result)?,
         body: body(row)?,
-        pure: row.words("is").any(|word| word == "pure"),
-        runs_routines: row.words("is").any(|word| word == "calling"),
+        pure: is("pure"),
+        runs_routines: is("calling"),
+        acts: is("acting"),
+        opens_files: is("opening"),
+        is_rare: is("rare"),
         clauses,
         needs_branch,
         always_needs_branch: row.words("clauses").any(|word| word == "THEN!!"),

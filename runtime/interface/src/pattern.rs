@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use crate::builtin::{Body, Class, table};
+
 /// How an argument reaches the Rust function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -41,6 +43,21 @@ pub struct Parameter {
     pub default: Option<&'static str>,
     /// The values that a constant argument may have.
     pub range: Option<RangeInclusive<i64>>,
+}
+
+impl Parameter {
+    /// The bytes of its default, which may be a constant @variable.
+    pub fn default_text(&self) -> Option<&'static [u8]> {
+        let default = self.default?;
+        match table()
+            .find(Class::Variable, default)
+            .next()
+            .map(|row| &row.body)
+        {
+            Some(Body::Constant(bytes)) => Some(bytes),
+            _ => Some(default.trim_matches('"').as_bytes()),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -5,9 +5,9 @@
 
 use std::time::UNIX_EPOCH;
 
+use mvbc_core::text::pattern;
+use mvbc_core::{Value, context, conversion, fault, number};
 use mvbc_interface::options::{DIALECTS, Options};
-use mvbc_runtime::text::pattern;
-use mvbc_runtime::{Value, context, conversion, fault, number};
 
 /// Some user exits sleep, read the keyboard or run programs.
 fn has_user_exit(code: &[u8]) -> bool {
