@@ -146,3 +146,23 @@ fn a_library_is_debugged_from_a_pipe_under_a_program_without_symbols() -> Result
     assert!(output.stdout.ends_with(b"24!\n"), "{output:?}");
     Ok(())
 }
+
+#[test]
+fn expressions_have_the_functions_of_programs() -> Result {
+    let folder = tempfile::tempdir()?;
+    let main = "DIM T(2)\nName = 'a-b-c' ; I = 3 ; Code = 'D'\nDEBUG\nPRINT T(1)\n";
+    fs::write(folder.path().join("main.b"), main)?;
+    build(&folder, "-g -O0 --shared-runtime main.b")?;
+    let mut session = Session::start(program(&folder))?;
+    converse(
+        &mut session,
+        &[
+            ("v FIELDSTORE(UPCASE(Name), '-', 2, 1, I ** 2)", ": A-9-C"),
+            ("v OCONV(I, 'D4/')", ": 01/03/1968"),
+            ("v OCONV(I, Code)", "cannot do what may run a BASIC routine"),
+            ("v I LT 3 AND T(I) = 1", "= 1 : 0"),
+            ("v T(I) : 'x'", "T has no such element"),
+            ("v PUTENV('A=b')", "PUTENV is not an array, nor a function"),
+        ],
+    )
+}

@@ -58,7 +58,7 @@ impl Routine {
     }
 
     /// Whether this release can run it. If not, only its name may be asked for.
-    pub fn is_compatible(&self) -> bool {
+    pub(crate) fn is_compatible(&self) -> bool {
         self.abi == abi::VERSION
     }
 
@@ -66,7 +66,7 @@ impl Routine {
         constant_text(self.signature)
     }
 
-    pub fn locals(&self) -> impl Iterator<Item = &'static Routine> {
+    pub(crate) fn locals(&self) -> impl Iterator<Item = &'static Routine> {
         let list = self.locals;
         // SAFETY: the list, where there is one, is constant and ends with a null.
         (0..).map_while(move |at| unsafe { list.as_ref().and_then(|_| (*list.add(at)).as_ref()) })
@@ -247,7 +247,7 @@ pub fn with_options<R>(options: Options, work: impl FnOnce() -> R) -> R {
 }
 
 #[inline]
-pub fn precision() -> u32 {
+pub(crate) fn precision() -> u32 {
     with_frame(|frame| frame.precision.load(Relaxed)) as u32
 }
 
@@ -270,7 +270,7 @@ pub fn columns() -> (i64, i64) {
 }
 
 #[inline]
-pub fn set_columns(before: usize, after: usize) {
+pub(crate) fn set_columns(before: usize, after: usize) {
     with_frame(|frame| {
         frame.columns[0].store(before as i64, Relaxed);
         frame.columns[1].store(after as i64, Relaxed);

@@ -140,7 +140,7 @@ pub fn catch<R>(work: impl FnOnce() -> R) -> Result<R, Exit> {
 }
 
 /// The same for a whole program.
-pub fn catch_ending<R>(work: impl FnOnce() -> R) -> Result<R, Exit> {
+pub(crate) fn catch_ending<R>(work: impl FnOnce() -> R) -> Result<R, Exit> {
     catch(|| {
         IS_ENDING.set(true);
         work()
@@ -198,7 +198,7 @@ pub fn visible(bytes: &[u8]) -> String {
 }
 
 /// The name of the variable that is an operand of the running operation, if it is one.
-pub fn operand_name(operand: usize) -> Option<String> {
+pub(crate) fn operand_name(operand: usize) -> Option<String> {
     let site = context::site().filter(|&it| !std::ptr::eq(it, UNNAMED.get()))?;
     site.name(operand).map(shown)
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use wide::u8x16;
 
 /// For each count, a mask of that many bytes of a little-endian number.
-pub const FIRST_BYTES: [u128; 16] = {
+pub(crate) const FIRST_BYTES: [u128; 16] = {
     let (mut masks, mut count) = ([0; 16], 0);
     while count < 16 {
         masks[count] = (1 << (8 * count)) - 1;
@@ -101,7 +101,7 @@ pub fn field(bytes: &[u8], delimiter: u8, skip: usize) -> Result<Range<usize>, u
 
 /// The offset just after `count` delimiters, which is at least one, if there are that many.
 #[inline]
-pub fn field_start(bytes: &[u8], delimiter: u8, count: usize) -> Option<usize> {
+pub(crate) fn field_start(bytes: &[u8], delimiter: u8, count: usize) -> Option<usize> {
     let before = field(bytes, delimiter, count - 1).ok()?;
     (before.end < bytes.len()).then_some(before.end + 1)
 }

@@ -37,17 +37,17 @@ pub fn size(fd: RawFd) -> Option<(usize, usize)> {
     (size.ws_col > 0 && size.ws_row > 0).then_some((size.ws_col.into(), size.ws_row.into()))
 }
 
-pub fn make_raw(settings: &mut termios) {
+pub(crate) fn make_raw(settings: &mut termios) {
     // SAFETY: the call only changes `settings`.
     unsafe { libc::cfmakeraw(settings) };
 }
 
-pub fn speed(settings: &termios) -> libc::speed_t {
+pub(crate) fn speed(settings: &termios) -> libc::speed_t {
     // SAFETY: the call only reads `settings`.
     unsafe { libc::cfgetospeed(settings) }
 }
 
-pub fn set_speed(settings: &mut termios, speed: libc::speed_t) {
+pub(crate) fn set_speed(settings: &mut termios, speed: libc::speed_t) {
     // SAFETY: the call only changes `settings`.
     unsafe { libc::cfsetspeed(settings, speed) };
 }

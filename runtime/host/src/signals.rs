@@ -80,7 +80,7 @@ pub fn survive_failed_writes() {
     });
 }
 
-pub fn restore_terminal() {
+pub(crate) fn restore_terminal() {
     if let Some(original) = ORIGINAL.get() {
         modes::apply(0, original);
     }

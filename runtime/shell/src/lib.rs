@@ -2,7 +2,7 @@
 
 pub mod commands;
 pub mod debugger;
-pub mod procs;
+mod procs;
 pub mod running_proc;
 pub mod stop;
 pub mod supplied;

@@ -6,13 +6,13 @@ use mvbc_core::{Opt, Value, warn};
 use mvbc_storage::files::lists::passing;
 
 /// Names the file that holds the input buffer of a proc in another process.
-pub const INPUT_VARIABLE: &str = "MVBC_PROC_INPUT";
+pub(crate) const INPUT_VARIABLE: &str = "MVBC_PROC_INPUT";
 
 static LEVEL: Global<Option<usize>> = Global::new(None);
 static INPUT: Global<Option<Value>> = Global::new(None);
 
 /// Tells SYSTEM() how many procs are running.
-pub fn set_level(level: usize) {
+pub(crate) fn set_level(level: usize) {
     LEVEL.set(Some(level));
 }
 
@@ -22,7 +22,7 @@ pub fn level() -> usize {
 }
 
 /// Offers a proc's primary input buffer to programs, or withdraws it. Gives what was there.
-pub fn replace_input(buffer: Option<Value>) -> Option<Value> {
+pub(crate) fn replace_input(buffer: Option<Value>) -> Option<Value> {
     INPUT.with(|input| std::mem::replace(input, buffer))
 }
 

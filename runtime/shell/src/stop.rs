@@ -10,18 +10,18 @@ static EVER_ABORTED: Global<bool> = Global::new(false);
 static FINAL_STATUS: Global<Option<i32>> = Global::new(None);
 
 /// SYSTEM(17): the message with which the last command stopped, or else its status if it failed.
-pub fn child_code() -> Value {
+pub(crate) fn child_code() -> Value {
     CHILD_CODE.with(|code| code.as_slice().into())
 }
 
 /// Forgets how the last program ended, before another command runs.
-pub fn forget_ending() {
+pub(crate) fn forget_ending() {
     FINAL_STATUS.set(None);
     LAST_MESSAGE.with(Vec::clear);
 }
 
 /// Takes the id and parameters, as fields, with which a command has just stopped.
-pub fn collect_message(status: i32) -> Value {
+pub(crate) fn collect_message(status: i32) -> Value {
     let message = LAST_MESSAGE.with(std::mem::take);
     CHILD_CODE.with(|code| {
         *code = match message.is_empty() && status != 0 {
@@ -33,12 +33,12 @@ pub fn collect_message(status: i32) -> Value {
 }
 
 /// Makes every program that is waiting for a command end when that command does.
-pub fn end_session(status: i32) {
+pub(crate) fn end_session(status: i32) {
     FINAL_STATUS.set(Some(status));
 }
 
 /// The exit status that ABORT or OFF has left, if the last command was one of them.
-pub fn final_status() -> Option<i32> {
+pub(crate) fn final_status() -> Option<i32> {
     FINAL_STATUS.get()
 }
 

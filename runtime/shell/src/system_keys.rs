@@ -41,7 +41,7 @@ pub fn get(key: i64, argument: Option<&Value>) -> Value {
 }
 
 /// A setting of the device that PRINT goes to.
-pub fn of_page(key: i64) -> Value {
+pub(crate) fn of_page(key: i64) -> Value {
     page::with_channel(0, |device| channels::get(device, key).unwrap_or_default())
 }
 

@@ -26,9 +26,9 @@ pub mod key {
     pub const DEPTH: i64 = 3;
     pub const TOP_MARGIN: i64 = 4;
     pub const BOTTOM_MARGIN: i64 = 5;
-    pub const LEFT_MARGIN: i64 = 6;
+    pub(crate) const LEFT_MARGIN: i64 = 6;
     pub const FLAGS: i64 = 7;
-    pub const DEFER_TIME: i64 = 8;
+    pub(crate) const DEFER_TIME: i64 = 8;
     pub const FORM: i64 = 9;
     pub const BANNER: i64 = 10;
     pub const LOCATION: i64 = 11;
@@ -36,13 +36,13 @@ pub mod key {
     pub const PAGING: i64 = 14;
     pub const PAGE_NUMBER: i64 = 15;
     pub const DISABLED: i64 = 16;
-    pub const CONNECTED: i64 = 17;
+    pub(crate) const CONNECTED: i64 = 17;
     pub const MAP: i64 = 22;
     pub const LINES_LEFT: i64 = 1002;
-    pub const HEADING_LINES: i64 = 1003;
-    pub const FOOTING_LINES: i64 = 1004;
-    pub const DATA_LINES: i64 = 1005;
-    pub const DATA_COLUMNS: i64 = 1006;
+    pub(crate) const HEADING_LINES: i64 = 1003;
+    pub(crate) const FOOTING_LINES: i64 = 1004;
+    pub(crate) const DATA_LINES: i64 = 1005;
+    pub(crate) const DATA_COLUMNS: i64 = 1006;
 }
 
 const QUEUE: &str = "STANDARD";

@@ -125,7 +125,7 @@ impl Answer {
     }
 
     /// Whether it is the character that INPUTNULL named.
-    pub fn means_empty(&self) -> bool {
+    pub(crate) fn means_empty(&self) -> bool {
         EMPTY_ANSWER
             .get()
             .is_some_and(|byte| *self.text.text() == [byte])

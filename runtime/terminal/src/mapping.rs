@@ -9,7 +9,7 @@ use mvbc_host::system;
 use crate::page::{self, TERMINAL};
 use crate::{channels, screen};
 
-pub const TERMINAL_MAP: &str = "MVBC_TERMMAP";
+pub(crate) const TERMINAL_MAP: &str = "MVBC_TERMMAP";
 pub const AUXILIARY_MAP: &str = "MVBC_AUXMAP";
 
 static STARTED: Global<bool> = Global::new(false);

@@ -128,11 +128,11 @@ impl Page {
         self.heading.is_some() || self.footing.is_some()
     }
 
-    pub fn heading_height(&self) -> usize {
+    pub(crate) fn heading_height(&self) -> usize {
         self.heading.as_ref().map_or(0, Title::height)
     }
 
-    pub fn footing_height(&self) -> usize {
+    pub(crate) fn footing_height(&self) -> usize {
         self.footing.as_ref().map_or(0, Title::height)
     }
 
@@ -198,7 +198,7 @@ impl Device {
     }
 
     /// The lines that are left above the footing. A pause needs the screen's last line.
-    pub fn lines_left(&self) -> usize {
+    pub(crate) fn lines_left(&self) -> usize {
         let page = &self.page;
         let pause = usize::from(page.is_paged() && self.pauses());
         (self.depth())

@@ -27,7 +27,7 @@ pub const MONTHS: [&str; 12] = [
     "December",
 ];
 
-pub const WEEKDAYS: [&str; 7] = [
+pub(crate) const WEEKDAYS: [&str; 7] = [
     "Monday",
     "Tuesday",
     "Wednesday",
@@ -55,11 +55,11 @@ static LOCAL_NAMES: Global<Option<&Names>> = Global::new(None);
 
 /// The names of the locale, if there is one.
 #[inline]
-pub fn local_names() -> Option<&'static Names> {
+pub(crate) fn local_names() -> Option<&'static Names> {
     LOCAL_NAMES.get()
 }
 
-pub fn set_local_names(names: Option<&'static Names>) {
+pub(crate) fn set_local_names(names: Option<&'static Names>) {
     LOCAL_NAMES.set(names);
     super::forget_codes();
 }
@@ -98,7 +98,7 @@ impl Date {
 
     /// A day past the end of the month counts on into the next.
     #[inline(always)]
-    pub fn day_number(self) -> i64 {
+    pub(crate) fn day_number(self) -> i64 {
         let is_early = u64::from(self.month <= 2);
         // Four centuries are added and taken off again, so that the year 0 needs no sign.
         let year = u64::from(self.year) + 400 - is_early;
@@ -108,7 +108,7 @@ impl Date {
     }
 
     #[inline]
-    pub fn days_in_month(self) -> u32 {
+    pub(crate) fn days_in_month(self) -> u32 {
         let divides = |years| self.year.is_multiple_of(years);
         match self.month {
             2 => 28 + u32::from(divides(4) && (!divides(100) || divides(400))),
@@ -117,13 +117,13 @@ impl Date {
     }
 
     /// From 1 to 366.
-    pub fn day_of_year(self) -> u32 {
+    pub(crate) fn day_of_year(self) -> u32 {
         let (month, day) = (1, 0);
         (self.day_number() - Self { month, day, ..self }.day_number()) as u32
     }
 
     /// From 1 for Monday to 7 for Sunday.
-    pub fn weekday(self) -> u32 {
+    pub(crate) fn weekday(self) -> u32 {
         (self.day_number() - 1).rem_euclid(7) as u32 + 1
     }
 }

@@ -40,10 +40,10 @@ use shortcut::{Parser, Writer};
 
 /// The values of STATUS() after a conversion.
 pub const CONVERTED: i64 = 0;
-pub const BAD_DATA: i64 = 1;
+pub(crate) const BAD_DATA: i64 = 1;
 pub const BAD_CODE: i64 = 2;
 /// The data was wrong in a way that could be mended, such as 31 September.
-pub const REPAIRED: i64 = 3;
+pub(crate) const REPAIRED: i64 = 3;
 
 static CODES: Cache<Code> = Cache::new();
 static MASKS: Cache<Mask> = Cache::new();
@@ -109,7 +109,7 @@ pub fn format(value: &Value, mask: &Value) -> Value {
 }
 
 /// Whether a mask only arranges the bytes of a text, whatever they are.
-pub fn is_layout(mask: &Value) -> bool {
+pub(crate) fn is_layout(mask: &Value) -> bool {
     let parsed = MASKS.get(mask, Mask::parse);
     matches!(*parsed, Mask::Layout(_) | Mask::Code(Code::Money(_)))
         || !mask.text().is_ascii() && !matches!(&*parsed, Mask::Code(code) if code.is_known())

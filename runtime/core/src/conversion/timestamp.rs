@@ -33,7 +33,7 @@ fn zone_at(instant: i64) -> Zone {
 }
 
 /// The zone in force in the middle of a day.
-pub fn zone_on(date: Date) -> Zone {
+pub(crate) fn zone_on(date: Date) -> Zone {
     zone_at(instant_of(date.day_number(), SECONDS_PER_DAY / 2))
 }
 
@@ -56,7 +56,7 @@ pub fn now() -> (i64, i64) {
     local(elapsed.unwrap_or_default().as_secs() as i64)
 }
 
-pub fn today() -> Option<Date> {
+pub(crate) fn today() -> Option<Date> {
     Date::from_day_number(now().0)
 }
 
@@ -89,7 +89,7 @@ impl TimestampCode {
     }
 
     /// DT, which stores milliseconds.
-    pub fn iso() -> Option<Self> {
+    pub(crate) fn iso() -> Option<Self> {
         Self::of(Some(["-YMD"; 2]), Some("S"), false, 1000)
     }
 

@@ -63,7 +63,7 @@ pub fn dimension(variable: &mut Value, sizes: &[Value]) {
 }
 
 /// What a variable or element in COMMON holds before it is assigned.
-pub fn first_in_common() -> Value {
+pub(crate) fn first_in_common() -> Value {
     if option(Opt::CommonStartsZero) && !option(Opt::CommonUnassigned) {
         Value::int(0)
     } else {

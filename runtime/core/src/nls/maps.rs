@@ -85,7 +85,7 @@ impl Map {
     }
 
     /// As `decode`, except that the bytes of marks are marks and not letters.
-    pub fn decode_array(self, text: &[u8]) -> (Vec<u8>, bool) {
+    pub(crate) fn decode_array(self, text: &[u8]) -> (Vec<u8>, bool) {
         let (mut out, mut is_exact) = (Vec::with_capacity(text.len()), true);
         for part in text.split_inclusive(|byte| *byte >= mark::TEXT) {
             let ends_in_mark = part.last().is_some_and(|byte| *byte >= mark::TEXT);

@@ -79,7 +79,7 @@ pub fn is_plain(text: &Value) -> bool {
 }
 
 /// How many characters come before an offset in `bytes`, which is the text of `text`.
-pub fn characters_before(text: &Value, bytes: &[u8], at: usize) -> usize {
+pub(crate) fn characters_before(text: &Value, bytes: &[u8], at: usize) -> usize {
     let (before, start) = large(text).map_or((0, 0), |long| landmark(long, (usize::MAX, at)));
     before + length(&bytes[start..at])
 }

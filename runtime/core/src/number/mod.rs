@@ -19,10 +19,10 @@ use crate::context::{math, option, precision};
 use crate::{Math, Opt};
 
 /// Floats nearer than this are equal.
-pub const TOLERANCE: f64 = 1e-10;
+pub(crate) const TOLERANCE: f64 = 1e-10;
 
 /// Every power of ten that a float holds exactly and a `u64` can.
-pub const POWERS: [u64; 20] = {
+pub(crate) const POWERS: [u64; 20] = {
     let mut powers = [1; 20];
     let mut at = 1;
     while at < 20 {
@@ -110,7 +110,7 @@ impl Number {
     /// With at most `decimals` decimals, cut or rounded half away from zero. A float becomes
     /// exact, unless the arithmetic is binary.
     #[inline]
-    pub fn to_decimals(self, decimals: u32, truncate: bool) -> Self {
+    pub(crate) fn to_decimals(self, decimals: u32, truncate: bool) -> Self {
         let scaled = match self {
             Self::Int(_) => None,
             Self::Float(float) => Scaled::of(float, decimals, truncate),
@@ -123,7 +123,7 @@ impl Number {
     }
 
     /// Rounded to the running routine's PRECISION.
-    pub fn rounded_to_precision(self) -> Self {
+    pub(crate) fn rounded_to_precision(self) -> Self {
         self.to_decimals(precision(), false)
     }
 

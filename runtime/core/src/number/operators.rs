@@ -34,7 +34,7 @@ pub fn apply(operator: Arithmetic, a: &Value, b: &Value) -> Value {
 
 /// The same for operands that are no variables, so that a message names none.
 #[inline(always)]
-pub fn apply_to_elements(operator: Arithmetic, a: &Value, b: &Value) -> Value {
+pub(crate) fn apply_to_elements(operator: Arithmetic, a: &Value, b: &Value) -> Value {
     let on_integers = a
         .as_int()
         .zip(b.as_int())

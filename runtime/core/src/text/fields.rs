@@ -77,7 +77,7 @@ fn effective(delimiter: &[u8]) -> &[u8] {
 
 /// As `field`, where all of the delimiter counts.
 #[inline]
-pub fn field_between(text: &Value, delimiter: &[u8], first: i64, count: i64) -> Value {
+pub(crate) fn field_between(text: &Value, delimiter: &[u8], first: i64, count: i64) -> Value {
     let bytes = &*text.text();
     let Some(found) = span(text, bytes, delimiter, first, count) else {
         context::set_columns(0, 0);
@@ -89,7 +89,7 @@ pub fn field_between(text: &Value, delimiter: &[u8], first: i64, count: i64) -> 
 }
 
 /// As `field`, leaving the columns alone.
-pub fn field_alone(text: &Value, delimiter: &[u8], first: i64, count: i64) -> Value {
+pub(crate) fn field_alone(text: &Value, delimiter: &[u8], first: i64, count: i64) -> Value {
     let bytes = &*text.text();
     span(text, bytes, effective(delimiter), first, count)
         .map_or(Value::EMPTY, |found| bytes[found].into())

@@ -13,7 +13,7 @@ const SHORT_TEXT: usize = 512;
 
 /// Gives `visit` the offset of each occurrence of `wanted`, which is not empty, until it breaks.
 #[inline]
-pub fn each_occurrence<B>(
+pub(crate) fn each_occurrence<B>(
     text: &[u8],
     wanted: &[u8],
     overlap: bool,
@@ -77,7 +77,7 @@ fn last_landmark(long: &Long, wanted: &[u8], overlap: bool, most: usize) -> (usi
 
 /// As `occurrence`, in a value whose text is `bytes`. Once that has been passed over, any one is O(1).
 #[inline]
-pub fn occurrence_in(
+pub(crate) fn occurrence_in(
     text: &Value,
     bytes: &[u8],
     wanted: &[u8],
@@ -116,7 +116,7 @@ pub fn index(text: &Value, wanted: &Value, nth: i64) -> usize {
 }
 
 /// How often `wanted` occurs. The empty string occurs once for each byte.
-pub fn occurrences(text: &[u8], wanted: &[u8], overlap: bool) -> usize {
+pub(crate) fn occurrences(text: &[u8], wanted: &[u8], overlap: bool) -> usize {
     if wanted.is_empty() {
         return text.len();
     }

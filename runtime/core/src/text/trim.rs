@@ -8,7 +8,7 @@ use crate::{Opt, Value, scan};
 /// The bytes to trim. They are the same when there is only one.
 pub type Unwanted = [u8; 2];
 
-pub const SPACES_AND_TABS: Unwanted = *b" \t";
+pub(crate) const SPACES_AND_TABS: Unwanted = *b" \t";
 
 /// What is trimmed when no character is named.
 #[inline]

@@ -100,7 +100,7 @@ impl Value {
 
     /// The text of a number with all its decimals, if it has no more than 18 digits.
     #[inline]
-    pub fn numeral_of(number: Scaled, leading_zero: bool) -> Option<Self> {
+    pub(crate) fn numeral_of(number: Scaled, leading_zero: bool) -> Option<Self> {
         let size = number.mantissa.unsigned_abs();
         match number.decimals {
             0 => Some(Self::int(number.mantissa)),
@@ -283,7 +283,7 @@ impl Value {
     }
 
     /// Whether it came from REUSE.
-    pub fn is_reused(&self) -> bool {
+    pub(crate) fn is_reused(&self) -> bool {
         self.tag() == tag::LONG && self.head & REUSE != 0
     }
 

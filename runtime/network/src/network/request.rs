@@ -150,12 +150,12 @@ fn multipart(parameters: &[Parameter], boundary: &str) -> Vec<u8> {
 }
 
 impl Request {
-    pub fn expects_body(&self) -> bool {
+    pub(crate) fn expects_body(&self) -> bool {
         matches!(self.method, Method::POST | Method::PUT | Method::PATCH)
     }
 
     /// Moves the parameters into the body if that is free for them, and otherwise into the query.
-    pub fn place_parameters(&mut self) -> Option<()> {
+    pub(crate) fn place_parameters(&mut self) -> Option<()> {
         let parameters = std::mem::take(&mut self.parameters);
         let declared = self
             .headers

@@ -5,8 +5,8 @@ use mvbc_core::program::routines;
 use mvbc_core::{Value, fatal, vector};
 use mvbc_storage::files::{self, translation};
 
-use super::itype::{self, Names};
-use crate::expression::{self, Scope, Syntax};
+use super::itype;
+use crate::expression;
 
 /// A cataloged routine hides any function but these. The list cannot grow, since a site's
 /// dictionaries may already call a routine of any other name.
@@ -71,11 +71,14 @@ pub fn called(arguments: &[Value]) -> Value {
 }
 
 fn supplied(name: &[u8], arguments: &[Value]) -> Option<Value> {
+    let name = str::from_utf8(name)
+        .ok()
+        .filter(|it| expression::is_builtin(it))?;
     // The arguments stand where the results of earlier steps would.
-    let earlier = arguments.len();
-    let steps = (1..=earlier).map(|step| Syntax::Name(format!("@{step}").into()));
-    let call = Syntax::Call(name.into(), steps.collect());
-    let is_function = expression::is_builtin(&String::from_utf8_lossy(name));
-    let prepared = is_function.then(|| Names { earlier }.prepare(&call).ok())??;
-    Some(itype::value(&prepared, arguments, None))
+    let steps: Vec<_> = (1..=arguments.len())
+        .map(|step| format!("@{step}"))
+        .collect();
+    let source = format!("{}{name}({})", "0;".repeat(steps.len()), steps.join(","));
+    let prepared = super::prepared(source.as_bytes()).ok()?;
+    Some(itype::value(prepared.last()?, arguments, None))
 }

@@ -105,7 +105,7 @@ impl Item {
     }
 
     /// The number of the field that it shows as stored, with no correlative or expression.
-    pub fn stored_field(&self) -> Option<usize> {
+    pub(crate) fn stored_field(&self) -> Option<usize> {
         match self.source {
             Source::Field(9998 | 9999) if self.kind != Kind::Data => None,
             Source::Field(number) if self.correlative.is_empty() => Some(number),

@@ -69,9 +69,9 @@ pub fn value(expression: &Expression, earlier: &[Value], current: Option<&Curren
 }
 
 /// The scope of one step.
-pub(super) struct Names {
+struct Names {
     /// How many steps come before it.
-    pub earlier: usize,
+    earlier: usize,
 }
 
 impl Scope for Names {

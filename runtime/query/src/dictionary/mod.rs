@@ -154,7 +154,7 @@ pub fn within<R>(dictionary: Option<File>, work: impl FnOnce() -> R) -> R {
 }
 
 /// The value of an item, before its conversion. An item of one field is a bare expression.
-pub fn value_of(item: &Value, dictionary: Option<File>) -> Value {
+pub(crate) fn value_of(item: &Value, dictionary: Option<File>) -> Value {
     within(dictionary, || worked_out(item))
 }
 
@@ -211,26 +211,29 @@ fn stored(position: &Value) -> Value {
 }
 
 fn computed(source: &[u8]) -> Value {
-    let options = context::routine().options;
-    let known =
-        PARSED.with(|parsed| Some(parsed.get(source).filter(|it| it.0 == options)?.1.clone()));
-    let steps = known.unwrap_or_else(|| {
-        let steps: Rc<[Expression]> = itype::steps(source)
-            .unwrap_or_else(|why| fatal!("cannot evaluate the I-type {}: {why}", shown(source)))
-            .into();
-        PARSED.with(|parsed| {
-            if parsed.len() == REMEMBERED {
-                parsed.clear();
-            }
-            parsed.insert(source.into(), (options, steps.clone()));
-        });
-        steps
-    });
+    let steps = prepared(source)
+        .unwrap_or_else(|why| fatal!("cannot evaluate the I-type {}: {why}", shown(source)));
     itype::result(&steps, None)
 }
 
+fn prepared(source: &[u8]) -> Result<Rc<[Expression]>, String> {
+    let options = context::routine().options;
+    let known = PARSED.with(|parsed| parsed.get(source).cloned());
+    if let Some((_, steps)) = known.filter(|it| it.0 == options) {
+        return Ok(steps);
+    }
+    let steps: Rc<[Expression]> = itype::steps(source)?.into();
+    PARSED.with(|parsed| {
+        if parsed.len() == REMEMBERED {
+            parsed.clear();
+        }
+        parsed.insert(source.into(), (options, steps.clone()));
+    });
+    Ok(steps)
+}
+
 /// Runs `work` with another record as the current one.
-pub fn with_record<R>(id: Value, record: Value, work: impl FnOnce() -> R) -> R {
+pub(crate) fn with_record<R>(id: Value, record: Value, work: impl FnOnce() -> R) -> R {
     struct Restore(Value, Value);
     impl Drop for Restore {
         fn drop(&mut self) {

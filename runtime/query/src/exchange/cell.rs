@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 /// Puts an apostrophe before text that a spreadsheet would work out.
-pub fn defused(text: &[u8]) -> Cow<'_, [u8]> {
+pub(crate) fn defused(text: &[u8]) -> Cow<'_, [u8]> {
     match needs_apostrophe(text) {
         true => [b"'", text].concat().into(),
         false => text.into(),
@@ -11,7 +11,7 @@ pub fn defused(text: &[u8]) -> Cow<'_, [u8]> {
 }
 
 /// The inverse of [`defused`].
-pub fn restored(cell: &[u8]) -> &[u8] {
+pub(crate) fn restored(cell: &[u8]) -> &[u8] {
     let text = cell.strip_prefix(b"'");
     text.filter(|it| needs_apostrophe(it)).unwrap_or(cell)
 }

@@ -11,7 +11,7 @@ mod sheet;
 mod spelling;
 mod target;
 mod values;
-pub mod writer;
+pub(crate) mod writer;
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;

@@ -47,7 +47,7 @@ impl Parcel {
         Self(CURRENT.with(|current| current.replace(files)))
     }
 
-    pub fn reply(self) -> Value {
+    pub(crate) fn reply(self) -> Value {
         let path = CURRENT.with(|current| current.as_ref().map(|[_, reply]| path(reply)));
         path.map_or(Value::EMPTY, |path| passed(fs::read(path)).into())
     }

@@ -19,7 +19,7 @@ pub const STORAGE: &str = ".mvbc";
 /// The file of pointers, which every account has.
 pub const MASTER: &[u8] = b"VOC";
 /// The file of saved lists, which every account has.
-pub const SAVED_LISTS: &[u8] = b"&SAVEDLISTS&";
+pub(crate) const SAVED_LISTS: &[u8] = b"&SAVEDLISTS&";
 
 /// The files that can be opened before anything is stored.
 pub(super) const STANDARD_FILES: [(&[u8], FileNumber); 3] =

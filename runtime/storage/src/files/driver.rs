@@ -77,7 +77,7 @@ pub trait Remote {
 }
 
 /// Shows `visit` a file's records in order, as the changes that would write them.
-pub fn each_batch(
+pub(crate) fn each_batch(
     driver: &dyn Driver,
     file: FileNumber,
     mut visit: impl FnMut(&[Change]) -> Result<()>,

@@ -12,8 +12,8 @@ use super::file::{Id, Pending};
 use super::locks::{Mode, Taker};
 use super::{Error, File, Result, Writing};
 
-pub const READ_COMMITTED: u8 = 2;
-pub const SERIALIZABLE: u8 = 4;
+pub(crate) const READ_COMMITTED: u8 = 2;
+pub(crate) const SERIALIZABLE: u8 = 4;
 
 /// One transaction that has not ended. A child's entries in each log follow its parent's.
 struct Level {
@@ -80,7 +80,7 @@ pub fn isolation() -> u8 {
     })
 }
 
-pub fn set_default_isolation(isolation: u8) -> Result<()> {
+pub(crate) fn set_default_isolation(isolation: u8) -> Result<()> {
     forbid("setting the isolation level")?;
     STATE.with(|state| state.default_isolation = isolation);
     Ok(())
@@ -241,7 +241,7 @@ fn active_isolation() -> u8 {
 
 /// Refuses a read that lacks the lock that the isolation level asks for.
 #[inline]
-pub fn check_read(file: &File, id: &[u8]) -> Result<()> {
+pub(crate) fn check_read(file: &File, id: &[u8]) -> Result<()> {
     let lock = match active_isolation() {
         ..READ_COMMITTED => return Ok(()),
         _ if file.own_lock(None).is_some() => return Ok(()),

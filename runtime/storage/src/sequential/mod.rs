@@ -21,9 +21,9 @@ use mvbc_host::{clock, rescue, system};
 /// What STATUS() gives after a statement that took its ELSE clause.
 mod status {
     pub const FAILED: i64 = -1;
-    pub const END_OF_FILE: i64 = 1;
+    pub(crate) const END_OF_FILE: i64 = 1;
     pub const TIMED_OUT: i64 = 2;
-    pub const UNLOCKED: i64 = -2;
+    pub(crate) const UNLOCKED: i64 = -2;
 }
 
 #[inline]

@@ -64,7 +64,7 @@ impl From<List> for Value {
 }
 
 /// The list that a variable holds.
-pub fn in_variable(variable: &Value) -> Option<&RefCell<List>> {
+pub(crate) fn in_variable(variable: &Value) -> Option<&RefCell<List>> {
     variable.as_object()
 }
 

@@ -45,7 +45,7 @@ impl Mode {
         }
     }
 
-    pub fn is_for_file(self) -> bool {
+    pub(crate) fn is_for_file(self) -> bool {
         self >= Self::FileShared
     }
 }
