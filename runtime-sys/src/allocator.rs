@@ -4,6 +4,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 const STEP: usize = 16;
 const CLASSES: usize = 32;
@@ -16,9 +17,62 @@ struct FreeList {
     len: Cell<usize>,
 }
 
-thread_local! {
-    static FREE: [FreeList; CLASSES] =
-        const { [const { FreeList { first: Cell::new(ptr::null_mut()), len: Cell::new(0) } }; CLASSES] };
+struct Lists([FreeList; CLASSES]);
+
+// SAFETY: the only ones that are shared are `OF_PROGRAM`, which only `PROGRAM_THREAD` uses.
+unsafe impl Sync for Lists {}
+
+impl Lists {
+    const fn new() -> Self {
+        Self(
+            [const {
+                FreeList {
+                    first: Cell::new(ptr::null_mut()),
+                    len: Cell::new(0),
+                }
+            }; CLASSES],
+        )
+    }
+}
+
+thread_local!(static OF_THREAD: Lists = const { Lists::new() });
+/// In the shared runtime, reaching a thread's own variable is a call, which would slow some
+/// programs by a third. So the thread of a BASIC program has these instead.
+static OF_PROGRAM: Lists = Lists::new();
+static PROGRAM_THREAD: AtomicUsize = AtomicUsize::new(0);
+
+/// For the thread that runs `main`, which lasts as long as the process.
+pub fn adopt_thread() {
+    PROGRAM_THREAD.store(thread_address(), Relaxed);
+}
+
+/// A number that no other living thread has.
+#[inline(always)]
+fn thread_address() -> usize {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: the ABI puts the thread's own address at the start of this segment.
+    unsafe {
+        let address;
+        std::arch::asm!("mov {}, fs:0", out(reg) address, options(pure, nomem, nostack, preserves_flags));
+        address
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    OF_THREAD.with(|lists| ptr::from_ref(lists).addr())
+}
+
+#[inline(always)]
+fn with_list<R>(class: usize, work: impl FnOnce(&FreeList) -> R) -> R {
+    #[cold]
+    #[inline(never)]
+    fn of_thread() -> *const Lists {
+        OF_THREAD.with(ptr::from_ref)
+    }
+    let lists = match thread_address() == PROGRAM_THREAD.load(Relaxed) {
+        true => &OF_PROGRAM,
+        // SAFETY: they have no destructor, so they last as long as this thread.
+        false => unsafe { &*of_thread() },
+    };
+    work(&lists.0[class])
 }
 
 /// Frees this thread's blocks when it ends. The lists have no destructor of their own, since every
@@ -27,7 +81,7 @@ pub fn free_with_thread() {
     struct Farewell;
     impl Drop for Farewell {
         fn drop(&mut self) {
-            FREE.with(|lists| lists.iter().for_each(FreeList::close));
+            OF_THREAD.with(|lists| lists.0.iter().for_each(FreeList::close));
         }
     }
     thread_local!(static FAREWELL: Farewell = const { Farewell });
@@ -99,8 +153,8 @@ unsafe impl GlobalAlloc for Recycler {
             return unsafe { large(System.alloc(layout), layout.size()) };
         };
         // SAFETY: a block on a list is free and starts with a pointer.
-        FREE.with(|lists| unsafe {
-            let (list, block) = (&lists[class], lists[class].first.get());
+        with_list(class, |list| unsafe {
+            let block = list.first.get();
             if block.is_null() {
                 return checked(libc::malloc(class * STEP + STEP / 2).cast());
             }
@@ -117,8 +171,7 @@ unsafe impl GlobalAlloc for Recycler {
             return unsafe { System.dealloc(block, layout) };
         };
         // SAFETY: the block came from `malloc`, is ours again, and has room for a pointer.
-        FREE.with(|lists| unsafe {
-            let list = &lists[class];
+        with_list(class, |list| unsafe {
             if list.len.get() == KEPT {
                 return libc::free(block.cast());
             }

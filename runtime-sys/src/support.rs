@@ -32,15 +32,20 @@ unsafe fn command_line(count: c_int, words: *const *const c_char) -> Vec<Vec<u8>
     }
 }
 
+fn main(words: Vec<Vec<u8>>, body: impl FnOnce() -> i32) -> c_int {
+    crate::allocator::adopt_thread();
+    program::main(words, body)
+}
+
 #[unsafe(no_mangle)]
 unsafe extern "C" fn mvbc_main(
     count: c_int,
     words: *const *const c_char,
-    main: &'static Routine,
+    routine: &'static Routine,
 ) -> c_int {
     // SAFETY: generated code passes on the arguments of `main`.
     let words = unsafe { command_line(count, words) };
-    program::main(debugging::take_flags(words), || program::run(main))
+    main(debugging::take_flags(words), || program::run(routine))
 }
 
 /// The same for a program that is in another object.
@@ -52,7 +57,7 @@ unsafe extern "C" fn mvbc_main_named(
 ) -> c_int {
     // SAFETY: generated code passes on the arguments of `main`, and a terminated constant.
     let (words, name) = unsafe { (command_line(count, words), CStr::from_ptr(name)) };
-    program::main(debugging::take_flags(words), || {
+    main(debugging::take_flags(words), || {
         program::run(routines::find_program(name.to_bytes()))
     })
 }
@@ -69,7 +74,7 @@ unsafe extern "C" fn command_processor_main(count: c_int, words: *const *const c
     let dialect = dialect.and_then(|name| Options::of_dialect(str::from_utf8(&name).ok()?));
     let line = (words.len() > 1).then(|| words[1..].join(&b' '));
     crate::connections::connect();
-    program::main(words, || {
+    main(words, || {
         context::with_options(dialect.unwrap_or_default(), || {
             commands::processor::run(line.as_deref())
         })

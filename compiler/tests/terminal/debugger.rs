@@ -153,7 +153,7 @@ fn expressions_have_the_functions_of_programs() -> Result {
     let main = "DIM T(2)\nName = 'a-b-c' ; I = 3 ; Code = 'D'\nDEBUG\nPRINT T(1)\n";
     fs::write(folder.path().join("main.b"), main)?;
     build(&folder, "-g -O0 --shared-runtime main.b")?;
-    let mut session = Session::start(program(&folder))?;
+    let mut session = Session::start(&program(&folder), 24, 80)?;
     converse(
         &mut session,
         &[
