@@ -157,8 +157,11 @@ fn expressions_have_the_functions_of_programs() -> Result {
     converse(
         &mut session,
         &[
-            ("v FIELDSTORE(UPCASE(Name), '-', 2, 1, I ** 2)", ": A-9-C"),
-            ("v OCONV(I, 'D4/')", ": 01/03/1968"),
+            (
+                "v FIELDSTORE(UPCASE(Name), '-', 2, 1, I ** 2)",
+                r#": "A-9-C""#,
+            ),
+            ("v OCONV(I, 'D4/')", r#": "01/03/1968""#),
             ("v OCONV(I, Code)", "cannot do what may run a BASIC routine"),
             ("v I LT 3 AND T(I) = 1", "= 1 : 0"),
             ("v T(I) : 'x'", "T has no such element"),
