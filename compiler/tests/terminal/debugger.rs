@@ -162,6 +162,8 @@ fn expressions_have_the_functions_of_programs() -> Result {
                 r#": "A-9-C""#,
             ),
             ("v OCONV(I, 'D4/')", r#": "01/03/1968""#),
+            ("v Name <1>", r#": "a-b-c""#),
+            ("v Name + 1", "is not a number\r"),
             ("v OCONV(I, Code)", "cannot do what may run a BASIC routine"),
             ("v I LT 3 AND T(I) = 1", "= 1 : 0"),
             ("v T(I) : 'x'", "T has no such element"),

@@ -72,8 +72,8 @@ pub fn is_in_name(byte: &u8) -> bool {
 
 pub struct Parser<'a> {
     rest: &'a [u8],
-    /// Whether a string that follows a value is its mask, rather than another expression.
-    has_formats: bool,
+    /// In a dictionary, a string that follows a value is its mask, and `A <1` is a comparison.
+    is_in_dictionary: bool,
     /// Whether `-2 ** 2` is -4.
     has_power_before_sign: bool,
     nesting: usize,
@@ -84,7 +84,7 @@ impl<'a> Parser<'a> {
     pub fn new(text: &'a [u8]) -> Self {
         Self {
             rest: text,
-            has_formats: true,
+            is_in_dictionary: true,
             has_power_before_sign: true,
             nesting: 0,
             operands: 0,
@@ -94,7 +94,7 @@ impl<'a> Parser<'a> {
     /// For the debugger, whose expressions may stand side by side, and bind as the routine's do.
     pub fn in_program(text: &'a [u8]) -> Self {
         Self {
-            has_formats: false,
+            is_in_dictionary: false,
             has_power_before_sign: context::option(Opt::PowerBeforeSign),
             ..Self::new(text)
         }
@@ -168,7 +168,8 @@ impl<'a> Parser<'a> {
         };
         let mut left = self.binary(level + 1)?;
         loop {
-            let is_mask = self.has_formats && matches!(self.rest(), [b'"' | b'\'' | b'\\', ..]);
+            let is_mask =
+                self.is_in_dictionary && matches!(self.rest(), [b'"' | b'\'' | b'\\', ..]);
             let is_next =
                 |spellings: &[&str], this: &mut Self| spellings.iter().any(|it| this.eat(it));
             let operator = match operators.iter().find(|row| is_next(row.0, self)) {
@@ -208,7 +209,12 @@ impl<'a> Parser<'a> {
     /// `<1,2>`, unless the `<` is a comparison.
     fn positions(&mut self) -> Option<Vec<Syntax>> {
         let before = self.rest;
-        self.rest = before.strip_prefix(b"<")?;
+        let next = if self.is_in_dictionary {
+            before
+        } else {
+            before.trim_ascii_start()
+        };
+        self.rest = next.strip_prefix(b"<")?;
         let positions = self.list(SUM, ">").ok();
         let positions = positions.filter(|it| (1..=3).contains(&it.len()));
         if positions.is_none() {

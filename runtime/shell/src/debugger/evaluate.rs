@@ -121,7 +121,9 @@ impl<'a> Evaluator<'a> {
                 refuse_calls(&mut expression)?;
                 let of_leaf =
                     |leaf: &Syntax| self.operand(leaf).unwrap_or_else(|why| fatal!("{why}"));
+                // A warning ends by saying what is used instead, and here nothing is.
                 guarded(|| Ok(fault::strictly(|| expression.value(&of_leaf))))
+                    .map_err(|why| why.trim_end_matches("; zero used").into())
             }
         }
     }
