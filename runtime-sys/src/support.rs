@@ -34,6 +34,7 @@ unsafe fn command_line(count: c_int, words: *const *const c_char) -> Vec<Vec<u8>
 
 fn main(words: Vec<Vec<u8>>, body: impl FnOnce() -> i32) -> c_int {
     crate::allocator::adopt_thread();
+    mvbc_host::descriptor::fill_standard_streams();
     program::main(words, body)
 }
 

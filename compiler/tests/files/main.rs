@@ -17,6 +17,7 @@ macro_rules! on_both_drivers {
 mod account;
 mod lists;
 mod locks;
+mod moments;
 mod postgres;
 mod proxy;
 #[path = "../server/mod.rs"]

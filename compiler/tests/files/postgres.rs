@@ -248,3 +248,23 @@ fn one_file_can_be_on_a_server_and_an_account_is_copied_both_ways() {
     moved.assert_sound();
     moved.clerk().expect(&[("read K", "kept")]);
 }
+
+#[test]
+fn a_commit_succeeds_though_its_locks_are_slow_to_release() {
+    let server = Server::start();
+    let account = Account::on_server(server.new_account()).having(&["STOCK"]);
+    sql(
+        &account,
+        "ALTER ROLE CURRENT_USER SET lock_timeout = '100ms'",
+    );
+    let mut clerk = account.clerk();
+    clerk.expect(&[("begin", "ok"), ("write K once", "ok")]);
+    std::thread::scope(|scope| {
+        scope.spawn(|| sql(&account, "REINDEX TABLE locks; SELECT pg_sleep(2)"));
+        std::thread::sleep(std::time::Duration::from_millis(700));
+        clerk.expect(&[("commit", "ok")]);
+    });
+    account
+        .clerk()
+        .expect(&[("state K", "0"), ("read K", "once")]);
+}

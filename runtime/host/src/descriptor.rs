@@ -180,3 +180,20 @@ pub fn flush_c_output() {
     // SAFETY: the C library's own stream is open for as long as the process runs.
     unsafe { libc::fflush(stdout) };
 }
+
+/// Keeps a data file from taking the number of a standard stream that is closed. What takes it is
+/// open the wrong way round, so using the stream still fails.
+pub fn fill_standard_streams() {
+    for (fd, mode) in [
+        (0, libc::O_WRONLY),
+        (1, libc::O_RDONLY),
+        (2, libc::O_RDONLY),
+    ] {
+        // SAFETY: the path is terminated, and `open` gives the lowest number that is free.
+        unsafe {
+            if libc::fcntl(fd, libc::F_GETFD) == -1 {
+                libc::open(c"/dev/null".as_ptr(), mode);
+            }
+        }
+    }
+}

@@ -48,8 +48,9 @@ pub fn put(setting: &[u8]) -> bool {
     true
 }
 
-/// CHDIR. An account that was named by a relative path stays where it is.
+/// CHDIR. An account that is named or in use stays where it is, for child processes too.
 pub fn change_folder(path: &[u8]) -> bool {
+    mvbc_core::program::libraries::keep_catalog();
     let account = mvbc_core::program::libraries::account_folder()
         .map(|_| path_text(&crate::system::account()));
     let changed = env::set_current_dir(path_of(path)).is_ok();

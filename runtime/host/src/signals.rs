@@ -58,6 +58,32 @@ pub fn outlast_break<R>(work: impl FnOnce() -> R) -> R {
     result
 }
 
+/// While one lives, the signals that ask a program to end wait.
+pub struct Deferred(libc::sigset_t);
+
+impl Deferred {
+    #[expect(clippy::new_without_default, reason = "making one has an effect")]
+    pub fn new() -> Self {
+        // SAFETY: all zeros is a valid set, which the calls only fill in and read.
+        unsafe {
+            let [mut endings, mut before] = [std::mem::zeroed(); 2];
+            libc::sigemptyset(&mut endings);
+            for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM] {
+                libc::sigaddset(&mut endings, signal);
+            }
+            libc::pthread_sigmask(libc::SIG_BLOCK, &endings, &mut before);
+            Self(before)
+        }
+    }
+}
+
+impl Drop for Deferred {
+    fn drop(&mut self) {
+        // SAFETY: the call only reads the set.
+        unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &self.0, std::ptr::null_mut()) };
+    }
+}
+
 /// Does what the interrupt key does.
 pub fn press_break() {
     // SAFETY: the call touches no memory.

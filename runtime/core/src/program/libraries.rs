@@ -23,6 +23,8 @@ struct Library {
 }
 
 static LOADED: Global<Vec<Library>> = Global::new(Vec::new());
+static IN_USE: Global<Option<PathBuf>> = Global::new(None);
+static FIRST_CATALOG: Global<Option<PathBuf>> = Global::new(None);
 
 fn setting(name: &str) -> Option<PathBuf> {
     env::var_os(name)
@@ -30,9 +32,23 @@ fn setting(name: &str) -> Option<PathBuf> {
         .map(PathBuf::from)
 }
 
-/// The folder that `MVBC_ACCOUNT` names, unless it names a database.
+/// The folder that `MVBC_ACCOUNT` names, unless it names a database, or else the one whose files
+/// the program has begun to use.
 pub fn account_folder() -> Option<PathBuf> {
-    setting("MVBC_ACCOUNT").filter(|it| !crate::url::is_database(it.as_os_str().as_encoded_bytes()))
+    match setting("MVBC_ACCOUNT") {
+        Some(url) if crate::url::is_database(url.as_os_str().as_encoded_bytes()) => None,
+        named => named.or_else(|| IN_USE.with(|folder| folder.clone())),
+    }
+}
+
+pub fn note_account_in_use(folder: &Path) {
+    IN_USE.with(|known| *known = Some(folder.into()));
+}
+
+/// Keeps the catalog on the search path, for a program that is about to change its folder.
+pub fn keep_catalog() {
+    let catalog = || std::path::absolute(catalog_folder("JBCDEV_LIB", "lib")).ok();
+    FIRST_CATALOG.with(|kept| *kept = kept.take().or_else(catalog));
 }
 
 /// Where CATALOG puts libraries or executables: jBASE's variable if it is set, or else in the account.
@@ -49,6 +65,12 @@ fn search_path() -> Vec<PathBuf> {
         .collect();
     places.retain(|place| !place.as_os_str().is_empty());
     places.push(catalog_folder("JBCDEV_LIB", "lib"));
+    // LOGTO names its account, and leaves the last one's catalog behind.
+    places.extend(
+        FIRST_CATALOG
+            .with(|it| it.clone())
+            .filter(|_| setting("MVBC_ACCOUNT").is_none()),
+    );
     places
 }
 

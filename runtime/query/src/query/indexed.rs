@@ -2,6 +2,7 @@
 //!
 //! An index offers every record that a scan would select, and perhaps more: each is tried again.
 
+use mvbc_core::Value;
 use mvbc_storage::files::driver::{Batch, Direction};
 use mvbc_storage::files::index::{Definition, Entry};
 use mvbc_storage::files::{File, Result, transaction};
@@ -14,18 +15,43 @@ use crate::dictionary::item::Item;
 
 type Found = Option<Vec<Vec<u8>>>;
 
+/// How many bytes of records are read along with the index.
+const MOST_HELD: usize = 64 << 20;
+
+/// What indexes offer, as of one moment.
+pub struct Candidates {
+    pub ids: Vec<Vec<u8>>,
+    /// Those of the first ids. Whoever is shown them may write, so the moment cannot be kept open.
+    pub records: Vec<Option<Value>>,
+}
+
 /// The ids in order, if indexes can give them.
-pub fn candidates(query: &Query) -> Result<Found> {
+pub fn candidates(query: &Query) -> Result<Option<Candidates>> {
     // An index knows nothing of changes that are not yet committed.
     if query.shuns_indexes || query.conditions.is_empty() || transaction::level() > 0 {
         return Ok(None);
     }
-    let mut found = for_all(&query.conditions, &query.file, &query.file.indexes()?)?;
-    if let Some(ids) = &mut found {
-        ids.sort_unstable();
-        ids.dedup();
+    let (file, mut found) = (&query.file, None);
+    if !file.indexes()?.is_empty() {
+        file.driver().at_one_moment(&mut || {
+            let ids = for_all(&query.conditions, file, &file.indexes()?)?;
+            found = ids.map(|ids| with_records(file, ids)).transpose()?;
+            Ok(())
+        })?;
     }
     Ok(found)
+}
+
+fn with_records(file: &File, mut ids: Vec<Vec<u8>>) -> Result<Candidates> {
+    ids.sort_unstable();
+    ids.dedup();
+    let (mut records, mut held) = (Vec::new(), 0);
+    while let Some(id) = ids.get(records.len()).filter(|_| held < MOST_HELD) {
+        let record = file.read(id)?;
+        held += size_of::<Value>() + record.as_ref().map_or(0, Value::text_len);
+        records.push(record);
+    }
+    Ok(Candidates { ids, records })
 }
 
 /// One condition is enough, and an equality is likely to offer the fewest records.

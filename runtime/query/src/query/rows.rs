@@ -99,10 +99,11 @@ fn candidates(query: &Query, with_records: bool, visit: Visitor) -> Result<()> {
         .map(|spans| by_id::are_few(&query.file, spans));
     if may_narrow
         && are_few.transpose()? != Some(true)
-        && let Some(ids) = indexed::candidates(query)?
+        && let Some(found) = indexed::candidates(query)?
     {
-        for id in ids {
-            if let Some(record) = query.file.read(&id)?
+        let mut held = found.records.into_iter();
+        for id in found.ids {
+            if let Some(record) = held.next().map_or_else(|| query.file.read(&id), Ok)?
                 && !visit(&Row::new(id.into(), record))?
             {
                 break;

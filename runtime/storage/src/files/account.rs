@@ -101,6 +101,7 @@ fn with_session<R>(work: impl FnOnce(&mut Session) -> R) -> Result<R> {
             folder => (folder, setting("MVBC_DATABASE")),
         };
         let folder = resolve(folder.unwrap_or_else(|| ".".into()).as_ref())?;
+        program::libraries::note_account_in_use(&folder);
         let mut servers = Servers::new();
         let home = match url {
             Some(url) => Account::on_server(Some(folder), url.as_encoded_bytes(), &mut servers)?,

@@ -178,8 +178,17 @@ impl Index {
         Ok(self.batch(from, direction, 1)?.pop())
     }
 
-    /// Shows `visit` each entry whose key is in a range, in ascending order.
+    /// Shows `visit` each entry whose key is in a range, in ascending order and as of one moment.
     pub fn range(
+        &self,
+        low: Bound<&[u8]>,
+        high: Bound<&[u8]>,
+        mut visit: impl FnMut(&Entry),
+    ) -> Result<()> {
+        (self.file.driver()).at_one_moment(&mut || self.walk(low, high, &mut visit))
+    }
+
+    fn walk(
         &self,
         low: Bound<&[u8]>,
         high: Bound<&[u8]>,

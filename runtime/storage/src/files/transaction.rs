@@ -6,6 +6,7 @@ use mvbc_core::context::option;
 use mvbc_core::fault::{self, shown};
 use mvbc_core::global::Global;
 use mvbc_core::{Opt, Value, fatal};
+use mvbc_host::signals;
 
 use super::driver::{Change, Durability};
 use super::file::{Id, Pending};
@@ -127,7 +128,9 @@ pub fn commit() -> Result<()> {
         0 => Err(none_open()),
         1 => {
             let result = apply(STATE.with(|state| std::mem::take(&mut state.files)));
-            result.and(roll_back())
+            // What the program is told is what happened to its writes.
+            roll_back().unwrap_or_else(fault::report);
+            result
         }
         _ => {
             STATE.with(|state| state.levels.pop());
@@ -141,6 +144,7 @@ fn apply(files: Vec<File>) -> Result<()> {
         .map(|file| (file.pending().take(), file))
         .filter(|(pending, _)| !pending.is_empty())
         .partition(|(_, file)| file.is_folder());
+    let _undisturbed = (!folders.is_empty()).then(signals::Deferred::new);
     apply_batch(&hashed)?;
     // A program that was told of a failure would try again, and repeat the part that was done.
     if let Err(error) = apply_batch(&folders) {

@@ -140,6 +140,12 @@ impl Connection {
         Error::new(ErrorKind::Lost, message)
     }
 
+    /// Closes it, which ends its locks.
+    pub fn abandon(&self, why: &Error) {
+        self.loss.get_or_init(|| why.to_string());
+        self.link.take();
+    }
+
     pub fn check_not_lost(&self) -> Result<()> {
         self.loss.get().map_or(Ok(()), |why| Err(self.lost(why)))
     }

@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use mvbc_core::Value;
 use postgres::Row;
@@ -14,6 +14,8 @@ use crate::files::{Error, ErrorKind, Result};
 /// A waiter asks again after a pause that doubles from the one to the other.
 const FIRST_PAUSE: Duration = Duration::from_micros(250);
 const LAST_PAUSE: Duration = Duration::from_millis(32);
+/// How long a server may refuse to release locks, as it does during upkeep under a timeout.
+const PATIENCE_TO_RELEASE: Duration = Duration::from_secs(60);
 
 /// Gives no row if the file may have another's exclusive lock. It costs much less than `take`.
 const READ_UNLESS_LOCKED: &str = include_str!("statements/read.sql");
@@ -155,11 +157,18 @@ impl ServerLocks {
             return Ok(());
         }
         let sql = "SELECT lower_locks($1, $2, $3, $4)";
-        match (self.connection).rows(sql, &[&self.owner.get(), &files, &ids, &modes]) {
-            // The locks have gone, and a commit that came first must not seem to have failed.
-            Err(error) if error.kind == ErrorKind::Lost => Ok(()),
-            result => result.map(drop),
+        let start = Instant::now();
+        // A commit that came first must not seem to have failed, so the locks end one way or another.
+        while let Err(error) =
+            (self.connection).rows(sql, &[&self.owner.get(), &files, &ids, &modes])
+        {
+            if error.kind == ErrorKind::Lost || start.elapsed() > PATIENCE_TO_RELEASE {
+                self.connection.abandon(&error);
+                break;
+            }
+            std::thread::sleep(LAST_PAUSE);
         }
+        Ok(())
     }
 }
 

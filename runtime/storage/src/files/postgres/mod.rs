@@ -27,7 +27,7 @@ use std::cell::RefCell;
 use std::path::Path;
 use std::rc::Rc;
 
-use mvbc_core::Value;
+use mvbc_core::{Value, fault};
 use rustc_hash::FxHashMap;
 
 pub use self::address::{Address, split_file};
@@ -233,7 +233,10 @@ impl Driver for Postgres {
 
     fn at_one_moment(&self, work: &mut dyn FnMut() -> Result<()>) -> Result<()> {
         (self.connection).run("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY")?;
-        work().and(self.connection.run("ROLLBACK"))
+        // A fault that a program catches must not leave its later writes in the snapshot.
+        let outcome = fault::catch(work);
+        let ended = self.connection.run("ROLLBACK");
+        outcome.unwrap_or_else(|exit| fault::raise(exit)).and(ended)
     }
 
     fn back_up(&self, _: &Path) -> Result<()> {

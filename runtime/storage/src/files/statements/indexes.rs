@@ -74,11 +74,14 @@ fn ids_with(index: &Index, key: Option<&[u8]>) -> Result<Ids> {
 
 fn distinct_keys(index: &Index) -> Result<Ids> {
     let (mut keys, mut after) = (Ids::default(), None);
-    while let Some(entry) = index.step(after.as_ref(), Direction::Ascending)? {
-        let key = index.definition.key(&entry);
-        keys.push(key);
-        after = Some(index.above(key));
-    }
+    index.file.driver().at_one_moment(&mut || {
+        while let Some(entry) = index.step(after.as_ref(), Direction::Ascending)? {
+            let key = index.definition.key(&entry);
+            keys.push(key);
+            after = Some(index.above(key));
+        }
+        Ok(())
+    })?;
     Ok(keys)
 }
 
