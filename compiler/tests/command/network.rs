@@ -1,7 +1,8 @@
 //! Programs that talk to other processes, all on loopback.
 
 use std::fs;
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpListener;
 use std::process::{Child, Command, Stdio};
 
 use crate::folder::{Folder, printed, sample};
@@ -143,4 +144,34 @@ fn a_program_links_only_the_network_code_that_it_calls() {
     let texts = ["MVBC_NETWORK_TIMEOUT", "SSL_CERT_FILE"];
     assert_eq!(holds("none", texts), [false, false]);
     assert_eq!(holds("plain", texts), [true, false]);
+}
+
+#[test]
+fn a_body_that_a_reset_cuts_short_is_a_failure() {
+    let main = "Code = CREATEREQUEST(SENTENCE(1), 'GET', Request)\n\
+        PRINT SUBMITREQUEST(Request, 20000, '', Headers, Body, Status) : '/' : Body";
+    let folder = Folder::with(&[("main.b", main)]);
+    build(&folder, "main.b", "client");
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("http://{}/", listener.local_addr().unwrap());
+    let fetch = |head: &str, resets: bool| {
+        let mut client = folder.command(folder.path("client"));
+        let client = client.arg(&url).stdout(Stdio::piped()).spawn().unwrap();
+        let (mut peer, _) = listener.accept().unwrap();
+        // Closing with the request unread sends a reset.
+        peer.peek(&mut [0]).unwrap();
+        if !resets {
+            let mut lines = BufReader::new(&peer).lines();
+            lines.find(|line| line.as_ref().unwrap().is_empty());
+        }
+        peer.write_all(format!("HTTP/1.1 200 OK\r\n{head}\r\nhalf").as_bytes())
+            .unwrap();
+        std::thread::sleep(std::time::Duration::from_millis(300));
+        drop(peer);
+        printed(client.wait_with_output().unwrap())
+    };
+    assert_eq!(fetch("", false), "0/half\n");
+    assert_eq!(fetch("", true), "3/\n");
+    assert_eq!(fetch("Content-Length: 9\r\n", true), "3/\n");
+    assert_eq!(fetch("Content-Length: 4\r\n", true), "0/half\n");
 }

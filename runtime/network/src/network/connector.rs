@@ -1,7 +1,7 @@
 //! Gives ureq its TLS, so that a request obeys a security context as a socket does.
 
 use std::fmt;
-use std::io::{Read, Write};
+use std::io::{self, ErrorKind, Read, Write};
 
 use rustls::{ClientConnection, StreamOwned};
 use ureq::Error;
@@ -22,14 +22,14 @@ impl fmt::Debug for Securing {
 }
 
 impl<In: Transport> Connector<In> for Securing {
-    type Out = Either<In, Secured>;
+    type Out = Either<Watched<In>, Secured>;
 
     fn connect(
         &self,
         details: &ConnectionDetails,
         plain: Option<In>,
     ) -> Result<Option<Self::Out>, Error> {
-        let plain = plain.ok_or(Error::ConnectionFailed)?;
+        let plain = Watched(plain.ok_or(Error::ConnectionFailed)?);
         if !details.needs_tls() {
             return Ok(Some(Either::A(plain)));
         }
@@ -46,6 +46,42 @@ impl<In: Transport> Connector<In> for Securing {
             buffers: LazyBuffers::new(config.input_buffer_size(), config.output_buffer_size()),
             stream: StreamOwned::new(tls, wire),
         })))
+    }
+}
+
+/// ureq takes a reset for the end of a body that has no length, so this calls it something else.
+#[derive(Debug)]
+pub struct Watched<Wire>(Wire);
+
+impl<Wire: Transport> Transport for Watched<Wire> {
+    fn buffers(&mut self) -> &mut dyn Buffers {
+        self.0.buffers()
+    }
+
+    fn transmit_output(&mut self, amount: usize, timeout: NextTimeout) -> Result<(), Error> {
+        self.0.transmit_output(amount, timeout)
+    }
+
+    fn await_input(&mut self, timeout: NextTimeout) -> Result<bool, Error> {
+        self.0.await_input(timeout).map_err(|error| match error {
+            Error::Io(cause)
+                if matches!(
+                    cause.kind(),
+                    ErrorKind::ConnectionReset | ErrorKind::ConnectionAborted
+                ) =>
+            {
+                Error::Io(io::Error::new(ErrorKind::BrokenPipe, cause))
+            }
+            other => other,
+        })
+    }
+
+    fn is_open(&mut self) -> bool {
+        self.0.is_open()
+    }
+
+    fn is_tls(&self) -> bool {
+        self.0.is_tls()
     }
 }
 
