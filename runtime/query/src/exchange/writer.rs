@@ -31,18 +31,27 @@ pub trait Spelling {
     }
 }
 
-pub struct Writer<'a, Out, Column> {
-    out: Out,
-    layout: Layout,
+pub struct Writer<'a, Out: Write, Column> {
+    sink: Sink<Out>,
     columns: &'a [Column],
     has_rows: bool,
 }
 
+enum Sink<Out: Write> {
+    Csv(Box<csv::Writer<Out>>),
+    JsonLines(Out),
+    JsonArray(Out),
+}
+
 impl<'a, Out: Write, Column: Spelling> Writer<'a, Out, Column> {
     pub fn new(out: Out, layout: Layout, columns: &'a [Column]) -> Self {
+        let sink = match layout {
+            Layout::Csv => Sink::Csv(Box::new(csv::Writer::from_writer(out))),
+            Layout::JsonLines => Sink::JsonLines(out),
+            Layout::JsonArray => Sink::JsonArray(out),
+        };
         Self {
-            out,
-            layout,
+            sink,
             columns,
             has_rows: false,
         }
@@ -50,8 +59,8 @@ impl<'a, Out: Write, Column: Spelling> Writer<'a, Out, Column> {
 
     /// Only CSV has a line of them.
     pub fn titles(&mut self) -> io::Result<()> {
-        match self.layout {
-            Layout::Csv => self.csv_line(self.columns.iter().map(Column::csv_title)),
+        match &mut self.sink {
+            Sink::Csv(csv) => csv_line(csv, self.columns.iter().map(Column::csv_title)),
             _ => Ok(()),
         }
     }
@@ -59,13 +68,13 @@ impl<'a, Out: Write, Column: Spelling> Writer<'a, Out, Column> {
     /// Takes a field for each column.
     pub fn row(&mut self, fields: &[impl AsRef<[u8]>]) -> io::Result<()> {
         let pairs = self.columns.iter().zip(fields.iter().map(AsRef::as_ref));
-        let (before, after): (&[u8], &[u8]) = match self.layout {
-            Layout::Csv => {
-                return self.csv_line(pairs.map(|(column, field)| column.csv_cell(field)));
+        let (out, before, after): (_, &[u8], &[u8]) = match &mut self.sink {
+            Sink::Csv(csv) => {
+                return csv_line(csv, pairs.map(|(column, field)| column.csv_cell(field)));
             }
-            Layout::JsonLines => (b"{", b"}\n"),
-            Layout::JsonArray if self.has_rows => (b",\n{", b"}"),
-            Layout::JsonArray => (b"[\n{", b"}"),
+            Sink::JsonLines(out) => (out, b"{", b"}\n"),
+            Sink::JsonArray(out) if self.has_rows => (out, b",\n{", b"}"),
+            Sink::JsonArray(out) => (out, b"[\n{", b"}"),
         };
         self.has_rows = true;
         let mut line = before.to_vec();
@@ -83,23 +92,34 @@ impl<'a, Out: Write, Column: Spelling> Writer<'a, Out, Column> {
             }
         }
         line.extend(after);
-        self.out.write_all(&line)
+        out.write_all(&line)
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        match &mut self.sink {
+            Sink::Csv(csv) => csv.flush(),
+            Sink::JsonLines(out) | Sink::JsonArray(out) => out.flush(),
+        }
     }
 
     pub fn finish(mut self) -> io::Result<()> {
-        if self.layout == Layout::JsonArray {
-            (self.out).write_all(if self.has_rows { b"\n]\n" } else { b"[]\n" })?;
+        if let Sink::JsonArray(out) = &mut self.sink {
+            out.write_all(if self.has_rows { b"\n]\n" } else { b"[]\n" })?;
         }
-        self.out.flush()
+        self.flush()
     }
+}
 
-    fn csv_line(&mut self, cells: impl Iterator<Item = Vec<u8>>) -> io::Result<()> {
-        let mut line = csv::WriterBuilder::new()
-            .buffer_capacity(256)
-            .from_writer(Vec::new());
-        line.write_record(cells)?;
-        (self.out).write_all(&line.into_inner().map_err(|why| why.into_error())?)
-    }
+fn csv_line(
+    csv: &mut csv::Writer<impl Write>,
+    cells: impl Iterator<Item = Vec<u8>>,
+) -> io::Result<()> {
+    // The library's own conversion would lose the system's error number.
+    csv.write_record(cells)
+        .map_err(|why| match why.into_kind() {
+            csv::ErrorKind::Io(why) => why,
+            other => io::Error::other(format!("{other:?}")),
+        })
 }
 
 fn json_part(

@@ -90,7 +90,7 @@ fn bind<Leaf>(row: &Builtin, arguments: Vec<Expression<Leaf>>) -> Vec<Expression
         } else {
             let default = parameter.default_text();
             bound.push(Expression::Literal(
-                default.map_or(Value::UNASSIGNED, super::operators::literal),
+                default.map_or(Value::UNASSIGNED, mvbc_core::number::compact),
             ));
         }
     }

@@ -9,11 +9,6 @@ use mvbc_interface::builtin::Class;
 use super::functions::{Function, call};
 use super::{Expression, Operator, Result, Scope, Syntax};
 
-/// A small integer is held as one, so that it is not parsed each time.
-pub(super) fn literal(text: &[u8]) -> Value {
-    number::compact(text)
-}
-
 fn apply<Leaf>(function: Function, arguments: Vec<Expression<Leaf>>) -> Expression<Leaf> {
     Expression::Apply {
         function,
@@ -29,7 +24,7 @@ pub(super) fn usual_meaning<S: Scope>(
 ) -> Result<Expression<S::Leaf>> {
     let upper = |name: &[u8]| shown(name).to_ascii_uppercase();
     match syntax {
-        Syntax::Text(text) => Ok(Expression::Literal(literal(text))),
+        Syntax::Text(text) => Ok(Expression::Literal(number::compact(text))),
         Syntax::Name(name) if name.eq_ignore_ascii_case(b"@NULL") => {
             Ok(Expression::Literal(Value::NULL))
         }

@@ -25,12 +25,15 @@ pub fn write(query: &Query) -> Result<usize> {
     let mut writer = Writer::new(&pages, layout, &columns);
     if !query.layout.hides_column_headings {
         writer.titles().map_err(failed)?;
+        writer.flush().map_err(failed)?;
     }
     let count = rows::each(query, true, &mut |row| {
         let shown = columns
             .iter()
             .map(|it| query.shown(it, row).text().to_vec());
         writer.row(&Vec::from_iter(shown)).map_err(failed)?;
+        // A row is shown before anything that the next row's subroutines print.
+        writer.flush().map_err(failed)?;
         Ok(true)
     })?;
     writer.finish().map_err(failed)?;
