@@ -1,5 +1,5 @@
-//! Finds the values of a field once, before a loop that does arithmetic on them one by one. The elements of an
-//! array stay where they are until its variable is changed.
+//! Finds the values of a field once, before a loop that does arithmetic on them one by one. The
+//! elements of an array stay where they are until its variable is changed.
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
@@ -59,15 +59,13 @@ fn extraction(expression: &Expression) -> Option<(Field, &Expression)> {
 
 /// In the order of their blocks.
 pub fn walks(routine: &Routine, regions: &Regions, heat: &[Heat]) -> Vec<Walk> {
-    let (loops, sources) = (routine.loops(), routine.sources());
-    let walk = |(at, &(first, last)): (usize, &(usize, usize))| {
-        let is_innermost = loops.get(at + 1).is_none_or(|(next, _)| *next > last);
+    let (loops, sources) = (routine.innermost_loops(), routine.sources());
+    let walk = |(first, last): (usize, usize)| {
         let is_plain = |at: usize| {
             regions.of_block[at] == regions.of_block[first]
                 && routine.blocks[at].terminator.entered().is_none()
         };
-        (is_innermost
-            && heat[first] == Heat::Hot
+        (heat[first] == Heat::Hot
             && (first..=last).all(is_plain)
             && sources.has_one_entrance(first, last))
         .then_some(())?;
@@ -98,7 +96,7 @@ pub fn walks(routine: &Routine, regions: &Regions, heat: &[Heat]) -> Vec<Walk> {
             fields,
         })
     };
-    loops.iter().enumerate().filter_map(walk).collect()
+    loops.into_iter().filter_map(walk).collect()
 }
 
 impl<'c> Emitter<'c, '_> {

@@ -19,16 +19,15 @@ pub(super) fn copy_loops(routine: &mut Routine, analysis: &Analysis) -> bool {
     if !matches!(routine.options.math(), Math::Binary | Math::Exact) {
         return false;
     }
-    let (loops, count) = (routine.loops(), routine.blocks.len());
+    let count = routine.blocks.len();
     // The new blocks that go before each old one.
     let mut before: Vec<Vec<BlockId>> = vec![Vec::new(); count + 1];
     // Where a jump to each block goes instead, unless it comes from that block's own test.
     let mut entrances: Vec<BlockId> = (0..count).map(BlockId).collect();
     let mut tests = FxHashSet::default();
-    for (at, &(first, last)) in loops.iter().enumerate() {
-        let is_innermost = loops.get(at + 1).is_none_or(|(next, _)| *next > last);
+    for (first, last) in routine.innermost_loops() {
         let blocks = &routine.blocks[first..=last];
-        if !is_innermost || first == 0 || blocks.iter().map(Block::size).sum::<usize>() > SMALL {
+        if first == 0 || blocks.iter().map(Block::size).sum::<usize>() > SMALL {
             continue;
         }
         let is_mixed = |id: &VariableId| {

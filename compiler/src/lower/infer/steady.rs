@@ -37,7 +37,7 @@ struct Assumptions {
 pub(super) fn copy_loops(routine: &mut Routine, analysis: &Analysis) -> bool {
     let (count, sources) = (routine.blocks.len(), routine.sources());
     let mut added: Vec<Vec<BlockId>> = vec![Vec::new(); count];
-    let mut loop_ends: Vec<Option<usize>> = vec![None; count];
+    let mut own_loop: Vec<Option<usize>> = vec![None; count];
     let mut free_from = 1;
     for (first, last) in routine.loops() {
         let blocks = &routine.blocks[first..=last];
@@ -50,17 +50,12 @@ pub(super) fn copy_loops(routine: &mut Routine, analysis: &Analysis) -> bool {
             let start = routine.blocks.len();
             assumptions.add_copy(routine, first, last);
             added[first] = (start..routine.blocks.len()).map(BlockId).collect();
-            (loop_ends[first], free_from) = (Some(last), last + 1);
+            own_loop[first..=last].fill(Some(first));
+            own_loop.resize(routine.blocks.len(), Some(first));
+            free_from = last + 1;
         }
     }
     // The tests take over each jump to the loop from outside it.
-    let mut own_loop: Vec<Option<usize>> = vec![None; routine.blocks.len()];
-    for (first, last) in loop_ends.iter().enumerate() {
-        let members = last.iter().flat_map(|&last| first..=last);
-        for at in members.chain(added[first].iter().map(|id| id.0)) {
-            own_loop[at] = Some(first);
-        }
-    }
     for (block, own) in routine.blocks.iter_mut().zip(own_loop) {
         for to in block.terminator.targets_mut() {
             if own != Some(to.0)

@@ -44,6 +44,16 @@ impl Routine {
             .collect()
     }
 
+    /// The loops in which no other loop starts.
+    pub fn innermost_loops(&self) -> Vec<(usize, usize)> {
+        let loops = self.loops();
+        let innermost = |(at, &(first, last)): (usize, &(usize, usize))| {
+            let is_innermost = loops.get(at + 1).is_none_or(|(next, _)| *next > last);
+            is_innermost.then_some((first, last))
+        };
+        loops.iter().enumerate().filter_map(innermost).collect()
+    }
+
     /// How many loops each block is in.
     pub fn loop_depths(&self) -> Vec<usize> {
         let mut changes = vec![0_isize; self.blocks.len() + 1];
